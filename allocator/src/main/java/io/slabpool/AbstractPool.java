@@ -1,0 +1,226 @@
+package io.slabpool;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slabpool.cache.Gate;
+import io.slabpool.housekeeper.Housekeeper;
+import io.slabpool.leak.BlockHistory;
+import io.slabpool.leak.LeaseWatcher;
+import io.slabpool.slab.SizeClass;
+import io.slabpool.slab.Slab;
+import io.slabpool.slab.SlotStates;
+import io.slabpool.support.Log;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A block's life, which is the same in both kinds of pool. Its slot is <em>taken</em> from a cache, and its handle
+ * <em>issued</em>; on free the handle is <em>retired</em>, and the slot <em>given</em> back. Subclasses add the hot
+ * paths, which differ in how they find a block's size class.
+ */
+abstract class AbstractPool implements Pool {
+
+    final Settings settings;
+    final Stock stock;
+    final Admission admission;
+    final Upkeep upkeep;
+    final LeaseWatcher leases;
+    final LongAdder rejectedHandles = new LongAdder();
+    final LongAdder relocations = new LongAdder();
+
+    // Copies of what the hot paths need, each a load closer.
+    final Gate gate;
+    final SlotStates states;
+    final MemorySegment memory;
+
+    /** Whether issuing or retiring a handle involves more than the state table. */
+    final boolean hasExtraSteps;
+
+    private final @Nullable BlockHistory history;
+
+    AbstractPool(Settings settings) {
+        this.settings = settings;
+        this.stock = new Stock(settings);
+        this.gate = stock.gate;
+        this.states = stock.slabs.states();
+        this.memory = stock.slabs.memory();
+        this.admission = new Admission(settings.name(), stock);
+        this.leases = new LeaseWatcher(settings.name());
+        this.upkeep = new Upkeep(settings, stock, leases);
+        this.history = settings.leakDetection() == LeakDetection.FULL ? new BlockHistory(stock.slabs) : null;
+        this.hasExtraSteps = history != null || settings.wipeOnFree();
+        if (settings.attended()) {
+            Housekeeper.add(upkeep);
+        }
+    }
+
+    /** Frees a block and returns true, or returns false for an invalid handle. */
+    abstract boolean tryFree(long handle);
+
+    @Override
+    public final String name() {
+        return settings.name();
+    }
+
+    @Override
+    public final MemorySegment memory() {
+        return memory;
+    }
+
+    @Override
+    public final long relocate(long handle) {
+        Slab source = slabOfLive(handle);
+        if (source.sizeClass() == Slab.LARGE || admission.isClosed()) {
+            return handle;
+        }
+        return admission.whileNobodySearches(() -> move(handle, source));
+    }
+
+    private long move(long handle, Slab source) {
+        SizeClass sizeClass = stock.classes[source.sizeClass()].sizeClass();
+        long moved = sizeClass.takeDenserThan(source);
+        if (moved == NONE) {
+            return handle;
+        }
+        if (!states.retire(handle)) {
+            sizeClass.give(moved);
+            throw rejected(handle);
+        }
+        MemorySegment.copy(memory, offset(handle), memory, offset(moved), source.blockSize());
+        if (history != null) {
+            history.moved(handle, moved);
+        }
+        afterRetire(handle);
+        sizeClass.give(handle);
+        states.activate(moved);
+        relocations.increment();
+        return moved;
+    }
+
+    @Override
+    public final long trim() {
+        return upkeep.trim();
+    }
+
+    @Override
+    public final void setCacheSize(int slots) {
+        stock.setCacheSize(Settings.checkCacheSize(slots));
+    }
+
+    @Override
+    public final void setReleaseDelay(Duration delay) {
+        upkeep.setReleaseDelay(Settings.checkReleaseDelay(requireNonNull(delay, "release-delay")));
+    }
+
+    @Override
+    public final PoolStats stats() {
+        return new PoolStats(this);
+    }
+
+    @Override
+    public final void close() {
+        if (!admission.close()) {
+            return;
+        }
+        Housekeeper.remove(upkeep);
+        leases.report();
+        trimOrWarn();
+        PoolStats stats = stats();
+        if (stats.liveBlocks() > 0) {
+            Log.warn("Pool '" + name() + "' was closed with " + stats.liveBlocks() + " live blocks ("
+                    + stats.usedBytes() + " bytes), which keep their bytes and can still be freed."
+                    + (history != null ? history.describeLive() : " Set leak-detection to full to see their sites."));
+        }
+    }
+
+    @Override
+    public final String toString() {
+        return (settings.slotSize() > 0 ? "FixedPool[" : "VariablePool[") + name() + "]";
+    }
+
+    /** Turns a slot that the caller has taken into a live block. */
+    final long issue(long handle) {
+        states.activate(handle);
+        if (history != null) {
+            history.allocated(handle);
+        }
+        return handle;
+    }
+
+    /** For when the caches gave nothing: returns a new block, or {@code NONE}. */
+    final long tryAllocateAtLimit(long size) {
+        long handle = admission.take(size);
+        return handle == NONE ? NONE : issue(handle);
+    }
+
+    final long allocateAtLimit(long size) {
+        return issueOrThrow(admission.take(size), size, "");
+    }
+
+    final long allocateAtLimit(long size, Duration timeout) throws InterruptedException {
+        long nanos = TimeUnit.NANOSECONDS.convert(timeout);
+        return issueOrThrow(admission.take(size, nanos), size, " after waiting " + nanos / 1_000_000 + " ms");
+    }
+
+    private long issueOrThrow(long handle, long size, String afterWaiting) {
+        if (handle != NONE) {
+            return issue(handle);
+        }
+        PoolStats stats = stats();
+        throw new PoolExhaustedException("Pool '" + name() + "' has no room for " + size + " bytes" + afterWaiting
+                + ": " + stats.usedBytes() + " bytes are in use by " + stats.liveBlocks() + " blocks, and max-size is "
+                + stats.maxBytes() + " bytes"
+                + (stats.pending() > 0 ? "; " + stats.pending() + " waiting threads come first" : "")
+                + (stats.cachedBytes() > 0 ? "; " + stats.cachedBytes() + " bytes lie in caches" : ""));
+    }
+
+    /** The {@linkplain #hasExtraSteps extra steps} of a free, taken while the caller still holds the slot. */
+    final void afterRetire(long handle) {
+        if (settings.wipeOnFree()) {
+            long size = stock.slabs.slabOf(states.slotOf(handle)).blockSize();
+            memory.asSlice(offset(handle), size).fill((byte) 0);
+        }
+        if (history != null) {
+            history.freed(handle);
+        }
+    }
+
+    /** Follows a free that found the gate shut and has put its slot back in the slabs. */
+    final void afterFreeAtLimit() {
+        if (!admission.isClosed()) {
+            admission.roomWasMade();
+        } else if (stats().liveBlocks() == 0) {
+            trimOrWarn(); // the housekeeper has gone
+        }
+    }
+
+    final Slab slabOfLive(long handle) {
+        Slab slab = states.isLive(handle) ? stock.slabs.find(states.slotOf(handle)) : null;
+        if (slab == null) {
+            throw rejected(handle);
+        }
+        return slab;
+    }
+
+    final InvalidHandleException rejected(long handle) {
+        rejectedHandles.increment();
+        String message = "Pool '" + name() + "' rejected handle 0x" + Long.toHexString(handle) + ": ";
+        if (!states.isOurs(handle)) {
+            return new InvalidHandleException(
+                    message + (handle == NONE ? "it is Pool.NONE" : "it is from another pool, or made up"));
+        }
+        return new InvalidHandleException(message + "its block was already freed or relocated, or never allocated. "
+                + (history != null ? history.describeFreed(handle) : "Set leak-detection to full to see where."));
+    }
+
+    private void trimOrWarn() {
+        try {
+            trim();
+        } catch (IllegalStateException refused) {
+            Log.warn(String.valueOf(refused.getMessage()));
+        }
+    }
+}

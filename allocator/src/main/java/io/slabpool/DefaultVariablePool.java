@@ -1,0 +1,113 @@
+package io.slabpool;
+
+import static java.util.Objects.requireNonNull;
+
+import io.slabpool.cache.Caches;
+import io.slabpool.slab.Slab;
+import io.slabpool.slab.Slabs;
+import io.slabpool.slab.SlotStates;
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+
+/** A request's size picks its size class, and a block's slab remembers it, so {@code free} needs no size. */
+final class DefaultVariablePool extends AbstractPool implements VariablePool {
+
+    private final Slabs slabs;
+
+    DefaultVariablePool(Settings settings) {
+        super(settings);
+        this.slabs = stock.slabs;
+    }
+
+    @Override
+    public long allocate(long size) {
+        long handle = take(size);
+        return handle != NONE ? issue(handle) : allocateAtLimit(size);
+    }
+
+    @Override
+    public long tryAllocate(long size) {
+        long handle = take(size);
+        return handle != NONE ? issue(handle) : tryAllocateAtLimit(size);
+    }
+
+    @Override
+    public long allocate(long size, Duration timeout) throws InterruptedException {
+        requireNonNull(timeout, "timeout");
+        long handle = take(size);
+        return handle != NONE ? issue(handle) : allocateAtLimit(size, timeout);
+    }
+
+    private long take(long size) {
+        if (size < 1 || size > stock.largestClass) {
+            return takeLarge(size);
+        }
+        return gate.isOpen() ? stock.classFor(size).take() : NONE;
+    }
+
+    private long takeLarge(long size) {
+        if (size < 1 || size > settings.maxSize()) {
+            throw new IllegalArgumentException("Pool '" + name() + "' cannot allocate " + size
+                    + " bytes: the size must be from 1 to max-size (" + settings.maxSize() + " bytes)");
+        }
+        return gate.isOpen() ? stock.largeBlocks.take(size) : NONE;
+    }
+
+    @Override
+    public void free(long handle) {
+        if (!tryFree(handle)) {
+            throw rejected(handle);
+        }
+    }
+
+    @Override
+    boolean tryFree(long handle) {
+        if (!states.retire(handle)) {
+            return false;
+        }
+        if (hasExtraSteps) {
+            afterRetire(handle);
+        }
+        Slab slab = slabs.slabOf(states.slotOf(handle));
+        if (slab.sizeClass() == Slab.LARGE) {
+            freeLarge(slab);
+            return true;
+        }
+        Caches caches = stock.classes[slab.sizeClass()];
+        caches.give(SlotStates.successor(handle));
+        if (!gate.isOpen()) {
+            caches.drainOwn();
+            afterFreeAtLimit();
+        }
+        return true;
+    }
+
+    private void freeLarge(Slab slab) {
+        stock.largeBlocks.give(slab);
+        if (!gate.isOpen()) {
+            afterFreeAtLimit();
+        }
+    }
+
+    @Override
+    public MemorySegment segment(long handle) {
+        Slab slab = slabOfLive(handle);
+        return memory.asSlice(slab.offsetOf(states.slotOf(handle)), slab.blockSize());
+    }
+
+    @Override
+    public long offset(long handle) {
+        long slot = states.slotOf(handle);
+        return slabs.slabOf(slot).offsetOf(slot);
+    }
+
+    @Override
+    public Lease lease(long size) {
+        return new Lease(this, allocate(size), size);
+    }
+
+    @Override
+    public Lease lease(long size, Duration timeout) throws InterruptedException {
+        return new Lease(this, allocate(size, timeout), size);
+    }
+}

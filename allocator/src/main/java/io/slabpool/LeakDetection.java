@@ -1,0 +1,14 @@
+package io.slabpool;
+
+/** How hard a pool looks for blocks that are never freed. Handles are checked at every level. */
+public enum LeakDetection {
+
+    /** Tracks nothing. Blocks still live when the pool closes are reported all the same. */
+    OFF,
+
+    /** Tracks one lease in 256, and at most one a millisecond: cheap enough for production. */
+    SAMPLED,
+
+    /** Tracks every lease, and where every block was allocated and freed. Costs microseconds a call. */
+    FULL
+}

@@ -1,0 +1,91 @@
+package io.slabpool;
+
+import java.lang.foreign.MemorySegment;
+import java.time.Duration;
+
+/**
+ * A bounded range of off-heap memory, handed out in blocks.
+ *
+ * <p>A block is named by a <em>handle</em>: an opaque {@code long}, possibly negative, that is valid from its
+ * allocation until it is freed or relocated. {@link #free}, {@link #segment} and {@link #relocate} always check it. A
+ * handle whose slot holds no block is always rejected; a stale one whose slot has a new owner slips through once in
+ * 32,768 times.
+ *
+ * <p><strong>A view kept past {@code free} still reaches the slot, which may have a new owner.</strong> That cannot
+ * crash the JVM, even after {@link #close}, and it is not detected.
+ *
+ * <p>Every method is safe to call from any thread, platform or virtual, and any thread may free any block. Pass handles
+ * between threads as you would pass mutable objects: through a queue, a lock or another safe publication.
+ */
+public interface Pool extends AutoCloseable {
+
+    /** Never a valid handle, so it can serve as the null link of an off-heap structure. */
+    long NONE = 0;
+
+    /** Returns the name given to the builder. */
+    String name();
+
+    /**
+     * Frees a block. Of two racing calls with one handle, exactly one succeeds.
+     *
+     * @throws InvalidHandleException if the handle names no live block of this pool; nothing changes
+     */
+    void free(long handle);
+
+    /**
+     * Returns a view bounded to one block. In a {@link VariablePool} that is the requested size, rounded up to its
+     * size class.
+     *
+     * @throws InvalidHandleException if the handle names no live block of this pool
+     */
+    MemorySegment segment(long handle);
+
+    /** Returns a view of the whole pool, for use with {@link #offset} in hot loops. */
+    MemorySegment memory();
+
+    /** Returns where a live block starts in {@link #memory}. The handle is not checked. */
+    long offset(long handle);
+
+    /**
+     * Moves a block out of a sparse slab, so that the slab can empty. No other thread may use the block meanwhile.
+     *
+     * @return the block's new handle, which replaces the old one and its views; or {@code handle} itself if there is
+     *     no better place
+     * @throws InvalidHandleException if the handle names no live block of this pool; nothing changes
+     */
+    long relocate(long handle);
+
+    /**
+     * Empties the shared caches and releases everything that is vacant, without waiting for the release delay.
+     *
+     * @return the bytes of slab memory that went back to the operating system
+     * @throws IllegalStateException if the operating system refuses; the pool stays whole and usable
+     */
+    long trim();
+
+    /**
+     * Changes how many slots each cache may hold. Shared caches shrink at once, a {@link LocalCache} at its next miss
+     * or eviction.
+     *
+     * @param slots 0 or more; 0 turns caching off
+     * @throws InvalidSettingException if {@code slots} is negative
+     */
+    void setCacheSize(int slots);
+
+    /**
+     * Changes how long memory stays vacant before it is released.
+     *
+     * @throws InvalidSettingException if {@code delay} is negative
+     */
+    void setReleaseDelay(Duration delay);
+
+    /** Returns the pool's settings and counts as they are now, without blocking any other thread. */
+    PoolStats stats();
+
+    /**
+     * Ends allocation, wakes waiting threads, and releases what is vacant. Blocks that are still live are logged once,
+     * keep their bytes, and can still be freed. Closing again does nothing.
+     */
+    @Override
+    void close();
+}

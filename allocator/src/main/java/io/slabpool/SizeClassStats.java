@@ -1,0 +1,49 @@
+package io.slabpool;
+
+import io.slabpool.cache.CacheCounts;
+import io.slabpool.slab.SizeClass;
+import java.util.Arrays;
+
+/** The slabs of one slot size, as {@link PoolStats} found them. Immutable. */
+public final class SizeClassStats {
+
+    final CacheCounts caches;
+    final int[] slabsByTenth;
+
+    private final long slotSize;
+    private final long slots;
+    private final long takenSlots;
+
+    SizeClassStats(SizeClass sizeClass, CacheCounts caches) {
+        this.caches = caches;
+        this.slabsByTenth = sizeClass.slabsByTenth();
+        this.slotSize = sizeClass.blockSize();
+        this.slots = sizeClass.slotCount();
+        this.takenSlots = Math.min(sizeClass.takenSlots(), slots);
+    }
+
+    /** Returns the bytes in each block. */
+    public long slotSize() {
+        return slotSize;
+    }
+
+    /** Returns how many slabs have slots of this size. */
+    public long slabs() {
+        return Arrays.stream(slabsByTenth).sum();
+    }
+
+    /** Returns how many slots hold a block. */
+    public long liveBlocks() {
+        return takenSlots - cachedSlots();
+    }
+
+    /** Returns how many slots lie in caches. */
+    public long cachedSlots() {
+        return Math.min(caches.cachedSlots(), takenSlots);
+    }
+
+    /** Returns how many slots are neither live nor cached. */
+    public long vacantSlots() {
+        return slots - takenSlots;
+    }
+}

@@ -1,0 +1,115 @@
+package io.slabpool;
+
+import io.slabpool.cache.Caches;
+import io.slabpool.housekeeper.Housekeeper;
+import io.slabpool.leak.LeaseWatcher;
+import io.slabpool.os.RefusedException;
+import io.slabpool.support.Log;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * One pool's chore for the housekeeper: giving memory back.
+ *
+ * <p>It sweeps four times per release delay. A slot that lies in a cache from one sweep to the next is evicted, and a
+ * page that stays vacant through four gaps between sweeps is released. So memory goes back between 1 and 1.75 delays
+ * after its last use, and use that returns sooner never pays for a release.
+ */
+final class Upkeep implements Housekeeper.Chore {
+
+    static final int SWEEPS_PER_DELAY = 4;
+
+    private static final long SHORTEST_GAP = TimeUnit.MILLISECONDS.toNanos(1);
+
+    /** A pool with nothing to give back is looked at no more often than this, however short its delay. */
+    private static final long IDLE_GAP = TimeUnit.MILLISECONDS.toNanos(250);
+
+    private final String poolName;
+    private final Stock stock;
+    private final LeaseWatcher leases;
+    private volatile Duration releaseDelay;
+
+    // Guarded by this object's lock, which keeps sweeps apart. No allocation or free waits for it while the pool is
+    // open.
+    private boolean started;
+    private long lastSweep;
+    private boolean idle;
+    private boolean refusalLogged;
+
+    Upkeep(Settings settings, Stock stock, LeaseWatcher leases) {
+        this.poolName = settings.name();
+        this.releaseDelay = settings.releaseDelay();
+        this.stock = stock;
+        this.leases = leases;
+    }
+
+    Duration releaseDelay() {
+        return releaseDelay;
+    }
+
+    void setReleaseDelay(Duration delay) {
+        releaseDelay = delay;
+        Housekeeper.wake();
+    }
+
+    @Override
+    public synchronized long run(long now) {
+        leases.report();
+        if (!started) {
+            started = true;
+            lastSweep = now;
+        } else if (now - lastSweep >= gap()) {
+            lastSweep = now;
+            sweep();
+        }
+        return gap() - (now - lastSweep);
+    }
+
+    /** Releases all that is vacant, and returns how many bytes that was. */
+    synchronized long trim() {
+        long before = stock.slabs.releasedBytes();
+        for (Caches caches : stock.classes) {
+            caches.drain();
+        }
+        try {
+            release(0);
+        } catch (RefusedException e) {
+            throw new IllegalStateException(refusal(e), e);
+        }
+        return stock.slabs.releasedBytes() - before;
+    }
+
+    private void sweep() {
+        boolean slotsLeft = false;
+        for (Caches caches : stock.classes) {
+            slotsLeft |= caches.sweep();
+        }
+        try {
+            release(SWEEPS_PER_DELAY + 1);
+            idle = !slotsLeft && !stock.slabs.hasVacantPages();
+        } catch (RefusedException e) {
+            idle = true;
+            if (!refusalLogged) {
+                refusalLogged = true;
+                Log.warn(refusal(e));
+            }
+        }
+    }
+
+    private void release(int age) {
+        for (Caches caches : stock.classes) {
+            caches.sizeClass().closeEmptySlabs();
+            caches.sizeClass().vacatePages();
+        }
+        stock.slabs.sweep(age);
+    }
+
+    private long gap() {
+        return Math.max(TimeUnit.NANOSECONDS.convert(releaseDelay) / SWEEPS_PER_DELAY, idle ? IDLE_GAP : SHORTEST_GAP);
+    }
+
+    private String refusal(RefusedException e) {
+        return "Pool '" + poolName + "' could not release vacant memory, which stays committed and usable: "
+                + e.getMessage();
+    }
+}

@@ -1,0 +1,80 @@
+package io.slabpool;
+
+import java.time.Duration;
+
+/**
+ * A pool of blocks of any size, from 1 byte to the pool's {@code max-size}.
+ *
+ * {@snippet :
+ * try (VariablePool io = VariablePool.builder("io").build();
+ *         Lease lease = io.lease(8192)) {
+ *     channel.read(lease.buffer());
+ * }
+ * }
+ *
+ * <p>Sizes are rounded up, by at most a quarter above 64 bytes. A size of 0 or less, or above {@code max-size}, gets an
+ * {@link IllegalArgumentException} at once from every method here.
+ *
+ * <p>A new block holds old bytes unless the pool wipes on free. Threads that wait at the limit are served in order of
+ * arrival, ahead of every later request, however small. Once the pool is closed, every way to allocate throws {@link
+ * IllegalStateException}.
+ */
+public interface VariablePool extends Pool {
+
+    /** Starts a pool. */
+    static Builder builder(String name) {
+        return new Builder(name);
+    }
+
+    /**
+     * Allocates a block of at least {@code size} bytes and returns its handle.
+     *
+     * @throws PoolExhaustedException if the pool has no room for it
+     */
+    long allocate(long size);
+
+    /** Allocates a block of at least {@code size} bytes and returns its handle, or {@link #NONE} if there is no room. */
+    long tryAllocate(long size);
+
+    /**
+     * Allocates a block of at least {@code size} bytes and returns its handle, waiting up to {@code timeout} for room.
+     *
+     * @throws PoolExhaustedException if the time runs out
+     * @throws InterruptedException if the thread is interrupted while it waits
+     */
+    long allocate(long size, Duration timeout) throws InterruptedException;
+
+    /**
+     * Allocates a block for use in try-with-resources, with views of exactly {@code size} bytes.
+     *
+     * @throws PoolExhaustedException if the pool has no room for it
+     */
+    Lease lease(long size);
+
+    /**
+     * Allocates a block for use in try-with-resources, with views of exactly {@code size} bytes, waiting up to {@code
+     * timeout} for room.
+     *
+     * @throws PoolExhaustedException if the time runs out
+     * @throws InterruptedException if the thread is interrupted while it waits
+     */
+    Lease lease(long size, Duration timeout) throws InterruptedException;
+
+    /** Collects the settings of a {@link VariablePool}. */
+    final class Builder extends PoolBuilder<Builder> {
+
+        private Builder(String name) {
+            super(name);
+        }
+
+        @Override
+        public VariablePool build() {
+            return new DefaultVariablePool(variableSettings());
+        }
+
+        @Override
+        Builder self() {
+            return this;
+        }
+    }
+}

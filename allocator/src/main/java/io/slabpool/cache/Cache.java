@@ -1,0 +1,210 @@
+package io.slabpool.cache;
+
+import static io.slabpool.slab.SlotStates.NONE;
+
+import io.slabpool.slab.SizeClass;
+import io.slabpool.support.Bits;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/** A {@link Ring} and its traffic with the slabs: a miss refills it, and a full one evicts its oldest entries. */
+public final class Cache extends Ring {
+
+    enum Kind {
+        /** Used by one platform thread. Others may take its slots. */
+        SEAT,
+        /** Used by whichever thread holds the lock. */
+        STRIPE,
+        /** Used by one thread, and out of everyone's reach while that thread lives. */
+        LOCAL
+    }
+
+    /** The most slots that move under one hold of a size class's lock. */
+    private static final int MAX_BATCH = 256;
+
+    private static final int MAX_LENGTH = 1 << 30;
+    private static final long[] NOTHING = {};
+    private static final VarHandle LOCKED = lockField();
+
+    final Kind kind;
+    final @Nullable Thread owner;
+
+    private final Caches family;
+    private final SizeClass sizeClass;
+
+    @SuppressWarnings("unused") // through LOCKED
+    private boolean locked;
+
+    // Written under the lock. Statistics read them in a harmless race.
+    long misses;
+    long evictions;
+    private long popsAtLastSweep;
+
+    /** What the last sweep left, oldest first. */
+    private long[] lastSeen = NOTHING;
+
+    @SuppressWarnings("unused") // keeps the next object off the ring's cache line
+    private long q0, q1, q2, q3, q4, q5, q6, q7;
+
+    Cache(Caches family, Kind kind, @Nullable Thread owner) {
+        this.family = family;
+        this.sizeClass = family.sizeClass();
+        this.kind = kind;
+        this.owner = owner;
+    }
+
+    /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is shut. */
+    public long miss() {
+        lock();
+        try {
+            return popOrRefill();
+        } finally {
+            unlock();
+        }
+    }
+
+    /** By the owner, after a failed push. */
+    public void overflow(long handle) {
+        lock();
+        try {
+            makeRoomAndPush(handle);
+        } finally {
+            unlock();
+        }
+    }
+
+    /** By the user, under the lock. */
+    long popOrRefill() {
+        long handle = popAlone();
+        return handle != NONE ? handle : refill();
+    }
+
+    private long refill() {
+        if (!family.gate().isOpen()) {
+            return NONE;
+        }
+        int capacity = family.capacity();
+        int batch = batchFor(capacity);
+        if (entries.length < 2 * batch) {
+            resize((int) Bits.ceilPowerOfTwo(2L * batch));
+        }
+        int count = sizeClass.refill(entries, batch);
+        bottom = 0;
+        top = count;
+        allow(capacity);
+        misses += Math.min(count, 1);
+        return popAlone();
+    }
+
+    /** By the user, under the lock. */
+    void makeRoomAndPush(long handle) {
+        int capacity = family.capacity();
+        if (size() >= capacity) {
+            evictions += evictOldest(size() - capacity + batchFor(capacity));
+        } else if (size() == entries.length) {
+            resize(2 * entries.length);
+        }
+        allow(capacity);
+        if (!push(handle)) {
+            sizeClass.give(handle);
+        }
+    }
+
+    /** Evicts all but the newest {@code keep} entries. Any thread may call this on a cache that {@link #isInReach}. */
+    public void shrinkTo(int keep) {
+        lock();
+        try {
+            evictOldest(size() - keep);
+            allow(family.capacity());
+        } finally {
+            unlock();
+        }
+    }
+
+    /**
+     * Evicts what has lain untouched since the last call: all of an idle cache, the depths of a busy one. A slot's
+     * handle changes with every use, so comparing entries tells which those are, at no cost to the user.
+     */
+    void evictCold() {
+        lock();
+        try {
+            long[] seen = new long[size()];
+            Arrays.setAll(
+                    seen, i -> entries[(bottom + i) & (entries.length - 1)]); // racy, but only a count comes of it
+            int firstChanged = Arrays.mismatch(seen, lastSeen);
+            int evicted = evictOldest(firstChanged < 0 ? seen.length : firstChanged);
+            allow(family.capacity());
+            lastSeen = Arrays.copyOfRange(seen, evicted, seen.length);
+            popsAtLastSweep = pops;
+        } finally {
+            unlock();
+        }
+    }
+
+    boolean isInUse() {
+        return size() > 0 || pops != popsAtLastSweep;
+    }
+
+    /** Seeing a thread dead also makes all its writes visible. */
+    boolean isAbandoned() {
+        return owner != null && !owner.isAlive();
+    }
+
+    boolean isInReach() {
+        return kind != Kind.LOCAL || isAbandoned();
+    }
+
+    private int evictOldest(int count) {
+        int claimed = count > 0 ? claimOldest(count) : 0;
+        for (int left = claimed; left > 0; left -= MAX_BATCH) {
+            sizeClass.evict(entries, bottom - left, Math.min(left, MAX_BATCH));
+        }
+        return claimed;
+    }
+
+    /** Half a cache, so that the next refill or eviction is as far off as it can be. */
+    private static int batchFor(int capacity) {
+        return Math.clamp(capacity / 2, 1, MAX_BATCH);
+    }
+
+    static int limit(long capacity) {
+        return (int) Math.min(capacity, MAX_LENGTH);
+    }
+
+    // The JDK's locks pay a second fence to unlock, which a stripe would pay on every call. This one can do without,
+    // because it wakes nobody: the rare thread that must wait for it polls.
+
+    boolean tryLock() {
+        return LOCKED.compareAndSet(this, false, true);
+    }
+
+    void unlock() {
+        LOCKED.setRelease(this, false);
+    }
+
+    private void lock() {
+        boolean interrupted = false;
+        for (int attempt = 0; !tryLock(); attempt++) {
+            if (attempt < 256) {
+                Thread.onSpinWait();
+            } else {
+                interrupted |= Thread.interrupted(); // or parking would return at once
+                LockSupport.parkNanos(this, 20_000);
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    private static VarHandle lockField() {
+        try {
+            return MethodHandles.lookup().findVarHandle(Cache.class, "locked", boolean.class);
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError("locked", e);
+        }
+    }
+}

@@ -1,0 +1,252 @@
+package io.slabpool.cache;
+
+import static io.slabpool.slab.SlotStates.NONE;
+
+import io.slabpool.cache.Cache.Kind;
+import io.slabpool.slab.SizeClass;
+import io.slabpool.support.Bits;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The caches of one size class, and which thread uses which.
+ *
+ * <p>A platform thread takes the <em>seat</em> that its id maps to, and keeps it for life. Virtual threads, and threads
+ * whose seat is taken, share a few <em>stripes</em> for the price of a lock. Both tables are of fixed size, and a
+ * thread holds no reference to either.
+ */
+public final class Caches {
+
+    private static final int SEATS = 512;
+    private static final int STRIPES =
+            (int) Bits.ceilPowerOfTwo(4L * Runtime.getRuntime().availableProcessors());
+
+    /** The open caches and what the closed ones did, swapped together so that totals never dip. */
+    record Roster(List<Cache> open, CacheCounts closed) {}
+
+    volatile Roster roster = new Roster(List.of(), CacheCounts.ZERO);
+
+    /** Written under this object's lock. A racing reader looks only at the final owner, unless the seat is its own. */
+    private final @Nullable Cache[] seats = new Cache[SEATS];
+
+    private final AtomicReferenceArray<@Nullable Cache> stripes = new AtomicReferenceArray<>(STRIPES);
+
+    private final SizeClass sizeClass;
+    private final Gate gate;
+    private final LongAdder uncachedAllocations = new LongAdder();
+    private volatile int capacity;
+
+    public Caches(SizeClass sizeClass, Gate gate, int capacity) {
+        this.sizeClass = sizeClass;
+        this.gate = gate;
+        this.capacity = Cache.limit(capacity);
+    }
+
+    public SizeClass sizeClass() {
+        return sizeClass;
+    }
+
+    Gate gate() {
+        return gate;
+    }
+
+    int capacity() {
+        return capacity;
+    }
+
+    /** Returns a slot's next handle, or {@code NONE} if neither this thread's cache nor the slabs have one. */
+    public long take() {
+        Thread thread = Thread.currentThread();
+        Cache seat = seatOf(thread);
+        if (seat == null) {
+            return takeFromStripe(thread);
+        }
+        long handle = seat.pop();
+        return handle != NONE ? handle : seat.miss();
+    }
+
+    /** Caches a slot under its next handle. */
+    public void give(long handle) {
+        Thread thread = Thread.currentThread();
+        Cache seat = seatOf(thread);
+        if (seat == null) {
+            giveToStripe(thread, handle);
+        } else if (!seat.push(handle)) {
+            seat.overflow(handle);
+        }
+    }
+
+    /** Like {@link #take}, straight from the slabs. */
+    public long takeUncached() {
+        long handle = sizeClass.take();
+        if (handle != NONE) {
+            uncachedAllocations.increment();
+        }
+        return handle;
+    }
+
+    private long takeFromStripe(Thread thread) {
+        Cache stripe = lockStripe(thread);
+        if (stripe == null) {
+            return takeUncached();
+        }
+        try {
+            return stripe.popOrRefill();
+        } finally {
+            stripe.unlock();
+        }
+    }
+
+    private void giveToStripe(Thread thread, long handle) {
+        Cache stripe = lockStripe(thread);
+        if (stripe == null) {
+            sizeClass.give(handle);
+            return;
+        }
+        try {
+            if (!stripe.pushAlone(handle)) {
+                stripe.makeRoomAndPush(handle);
+            }
+        } finally {
+            stripe.unlock();
+        }
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private @Nullable Cache seatOf(Thread thread) {
+        int index = (int) thread.threadId() & (SEATS - 1);
+        Cache seat = seats[index];
+        if (seat != null && seat.owner == thread) {
+            return seat;
+        }
+        return thread.isVirtual() || (seat != null && !seat.isAbandoned()) ? null : claimSeat(index, thread);
+    }
+
+    private @Nullable Cache claimSeat(int index, Thread thread) {
+        Cache previous = seats[index];
+        if (previous != null && previous.isAbandoned()) {
+            close(previous);
+        }
+        synchronized (this) {
+            if (seats[index] != null) {
+                return null;
+            }
+            seats[index] = open(Kind.SEAT, thread);
+            return seats[index];
+        }
+    }
+
+    /** Locks the thread's stripe, or the next that is free. */
+    private @Nullable Cache lockStripe(Thread thread) {
+        for (int probe = 0; probe < STRIPES; probe++) {
+            int index = ((int) thread.threadId() + probe) & (STRIPES - 1);
+            Cache stripe = stripes.get(index);
+            if (stripe == null) {
+                stripe = openStripe(index);
+            }
+            if (stripe.tryLock()) {
+                return stripe;
+            }
+        }
+        return null;
+    }
+
+    private synchronized Cache openStripe(int index) {
+        Cache stripe = stripes.get(index);
+        if (stripe == null) {
+            stripe = open(Kind.STRIPE, null);
+            stripes.set(index, stripe);
+        }
+        return stripe;
+    }
+
+    public Cache openLocal() {
+        return open(Kind.LOCAL, Thread.currentThread());
+    }
+
+    private synchronized Cache open(Kind kind, @Nullable Thread owner) {
+        Cache cache = new Cache(this, kind, owner);
+        List<Cache> open = new ArrayList<>(roster.open);
+        open.add(cache);
+        roster = new Roster(open, roster.closed);
+        return cache;
+    }
+
+    /** Drains and forgets a cache that has no user any more. */
+    public void close(Cache cache) {
+        cache.shrinkTo(0);
+        synchronized (this) {
+            List<Cache> open = new ArrayList<>(roster.open);
+            if (open.remove(cache)) {
+                roster = new Roster(open, roster.closed.plus(countsOf(cache, 0)));
+                if (cache.kind == Kind.SEAT && cache.owner != null) {
+                    seats[(int) cache.owner.threadId() & (SEATS - 1)] = null;
+                }
+            }
+        }
+    }
+
+    /** Empties every cache that is in reach. */
+    public void drain() {
+        shrinkAllTo(0);
+    }
+
+    /** Empties whichever caches the calling thread's last {@link #give} may have gone to. */
+    public void drainOwn() {
+        Cache seat = seatOf(Thread.currentThread());
+        if (seat != null) {
+            seat.shrinkTo(0);
+            return;
+        }
+        for (int index = 0; index < STRIPES; index++) {
+            Cache stripe = stripes.get(index);
+            if (stripe != null && stripe.size() > 0) {
+                stripe.shrinkTo(0);
+            }
+        }
+    }
+
+    public void setCapacity(int slots) {
+        capacity = Cache.limit(slots);
+        shrinkAllTo(capacity);
+    }
+
+    private void shrinkAllTo(int keep) {
+        for (Cache cache : roster.open) {
+            if (cache.isInReach()) {
+                cache.shrinkTo(keep);
+            }
+        }
+    }
+
+    /** Closes the caches of dead threads and evicts what is cold. Returns whether slots are left for a later sweep. */
+    public boolean sweep() {
+        boolean slotsLeft = false;
+        for (Cache cache : roster.open) {
+            if (cache.isAbandoned()) {
+                close(cache);
+            } else if (cache.kind != Kind.LOCAL && cache.isInUse()) {
+                cache.evictCold();
+                slotsLeft |= cache.size() > 0;
+            }
+        }
+        return slotsLeft;
+    }
+
+    public CacheCounts counts() {
+        Roster now = roster;
+        long uncached = uncachedAllocations.sum();
+        CacheCounts total = now.closed.plus(new CacheCounts(0, 0, uncached, uncached, 0));
+        for (Cache cache : now.open) {
+            total = total.plus(countsOf(cache, cache.isInUse() ? capacity : 0));
+        }
+        return total;
+    }
+
+    private static CacheCounts countsOf(Cache cache, int capacity) {
+        return new CacheCounts(cache.size(), capacity, cache.pops, cache.misses, cache.evictions);
+    }
+}

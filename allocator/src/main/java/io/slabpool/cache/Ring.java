@@ -1,0 +1,130 @@
+package io.slabpool.cache;
+
+import static io.slabpool.slab.SlotStates.NONE;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/**
+ * A stack of handles in a ring buffer. Its <em>user</em> pushes and pops at the top without a lock, while whoever holds
+ * the cache's lock takes the oldest entries from the bottom.
+ *
+ * <pre>
+ *    bottom            top        ceiling      Positions only count up and wrap round;
+ *      | oldest .. newest |  room   |          an entry's index is its position modulo the length.
+ * </pre>
+ *
+ * The two ends settle a dispute as Cilk's work-stealing deque does: each side moves its own end with a volatile write
+ * and then reads the other's, so at least one of them sees the overlap and backs off. That write is all a pop costs,
+ * and a push needs no fence at all. It is how slots come back from a sleeping thread without its help.
+ */
+abstract class Ring extends Padding {
+
+    private static final VarHandle TOP = field("top");
+    private static final VarHandle BOTTOM = field("bottom");
+    private static final VarHandle CEILING = field("ceiling");
+
+    /** Its length is a power of two. Replaced only by the user, under the lock. */
+    long[] entries = new long[1];
+
+    /** Written only by the user. */
+    int top;
+
+    /** Written only under the lock. */
+    int bottom;
+
+    /** Raised only after the entries below the bottom have been read, so that a push cannot overwrite them. */
+    private int ceiling;
+
+    /** Written only by the user. Statistics read it in a harmless race. */
+    long pops;
+
+    /** Returns false if there is no room. */
+    public final boolean push(long handle) {
+        int position = top;
+        if (position - (int) CEILING.getAcquire(this) >= 0) {
+            return false;
+        }
+        long[] ring = entries;
+        ring[position & (ring.length - 1)] = handle;
+        TOP.setRelease(this, position + 1);
+        return true;
+    }
+
+    /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
+    final long pop() {
+        int position = top - 1;
+        TOP.setVolatile(this, position);
+        if (position - (int) BOTTOM.getVolatile(this) < 0) {
+            TOP.setRelease(this, position + 1);
+            return NONE;
+        }
+        return popped(position);
+    }
+
+    /** A {@link #push} for when no other thread can be at the ring. */
+    public final boolean pushAlone(long handle) {
+        int position = top;
+        if (position - ceiling >= 0) {
+            return false;
+        }
+        long[] ring = entries;
+        ring[position & (ring.length - 1)] = handle;
+        top = position + 1;
+        return true;
+    }
+
+    /** A {@link #pop} for when no other thread can be at the ring. */
+    public final long popAlone() {
+        int position = top;
+        if (position == bottom) {
+            return NONE;
+        }
+        top = --position;
+        return popped(position);
+    }
+
+    private long popped(int position) {
+        pops++;
+        long[] ring = entries;
+        return ring[position & (ring.length - 1)];
+    }
+
+    /** Exact for the user under the lock; for anyone else, a recent value. */
+    final int size() {
+        return Math.clamp((int) TOP.getAcquire(this) - bottom, 0, entries.length);
+    }
+
+    /** Under the lock: claims up to {@code count} entries, which lie just below the new bottom. Returns how many. */
+    final int claimOldest(int count) {
+        int from = bottom;
+        BOTTOM.setVolatile(this, from + count);
+        int claimed = Math.clamp((int) TOP.getVolatile(this) - from, 0, count);
+        if (claimed < count) {
+            BOTTOM.setVolatile(this, from + claimed);
+        }
+        return claimed;
+    }
+
+    /** Under the lock: lets the ring hold {@code capacity} entries, as far as its length allows. */
+    final void allow(int capacity) {
+        CEILING.setRelease(this, bottom + Math.min(capacity, entries.length));
+    }
+
+    /** By the user, under the lock: moves the entries to a ring of another length. */
+    final void resize(int length) {
+        long[] resized = new long[length];
+        for (int position = bottom; position != top; position++) {
+            resized[position & (length - 1)] = entries[position & (entries.length - 1)];
+        }
+        entries = resized;
+    }
+
+    private static VarHandle field(String name) {
+        try {
+            return MethodHandles.lookup().findVarHandle(Ring.class, name, int.class);
+        } catch (ReflectiveOperationException e) {
+            throw new LinkageError(name, e);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** The one background thread. */
+@NullMarked
+package io.slabpool.housekeeper;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,36 @@
+package io.slabpool.os;
+
+import java.lang.foreign.MemorySegment;
+
+/** Where memory comes from, and how it goes back. */
+public interface BackEnd {
+
+    /** Returns {@code mmap} where this JVM may call it, and the arena back end elsewhere. */
+    static BackEnd best() {
+        return BackEnds.BEST;
+    }
+
+    String name();
+
+    /** A power of two: the unit of {@link #release}. */
+    int pageSize();
+
+    /**
+     * Returns zeroed memory that stays mapped while any view of it is reachable.
+     *
+     * @param bytes a multiple of the page size
+     * @param alignment a power of two, no less than the page size
+     * @throws RefusedException if there is no room
+     */
+    MemorySegment reserve(long bytes, long alignment);
+
+    /** Whether {@link #release} may be called. If not, all that is reserved is committed. */
+    boolean canRelease();
+
+    /**
+     * Gives whole pages back. They stay mapped, and read as zeros.
+     *
+     * @throws RefusedException if the operating system keeps them
+     */
+    void release(MemorySegment pages);
+}

@@ -1,0 +1,188 @@
+package io.slabpool.os;
+
+import io.slabpool.support.Bits;
+import io.slabpool.support.SparseArray;
+import java.lang.foreign.MemorySegment;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A reserved range whose pages go back to the operating system once they have been vacant for long enough.
+ *
+ * <p>The layer above calls {@link #use} before it touches bytes, and {@link #vacate} while it still owns bytes that it
+ * no longer needs. Neighbouring pages are released in one call whichever slabs they were part of, and no lock is held
+ * during that call.
+ *
+ * <p>Thread-safe, except that sweeps must not overlap.
+ */
+public final class Region {
+
+    /** Sees a range of bytes just before it is released, while nobody can claim it. */
+    public interface LastLook {
+        void at(long from, long to);
+    }
+
+    final SparseArray<PageGroup> groups;
+
+    private final BackEnd backEnd;
+    private final MemorySegment pages;
+    private final long size;
+    private final int pageShift;
+    private final Queue<PageGroup> ageing = new ConcurrentLinkedQueue<>();
+    private final AtomicLong committedPages = new AtomicLong();
+    private final AtomicLong releasedBytes = new AtomicLong();
+    private final AtomicLong releasedMarks = new AtomicLong();
+
+    public Region(BackEnd backEnd, long size, long alignment) {
+        int pageSize = backEnd.pageSize();
+        this.backEnd = backEnd;
+        this.size = size;
+        this.pageShift = Bits.floorLog2(pageSize);
+        this.pages = backEnd.reserve(Bits.alignUp(size, pageSize), Math.max(alignment, pageSize));
+        this.groups = new SparseArray<>((int) (size >>> pageShift >>> PageGroup.SHIFT) + 1);
+    }
+
+    public MemorySegment memory() {
+        return pages.asSlice(0, size);
+    }
+
+    public long size() {
+        return size;
+    }
+
+    public int pageSize() {
+        return 1 << pageShift;
+    }
+
+    /** Claims every page that the bytes {@code from} up to {@code to} touch. */
+    public void use(long from, long to) {
+        long end = pageAtOrAfter(to);
+        for (long page = from >>> pageShift; page < end; page = nextGroup(page)) {
+            PageGroup group = groupCreating(page);
+            int fresh = group.use(indexIn(group, page), indexIn(group, end));
+            if (fresh > 0) {
+                committedPages.addAndGet(fresh);
+            }
+        }
+    }
+
+    /** Gives up every page that lies wholly within the bytes {@code from} up to {@code to}. */
+    public void vacate(long from, long to) {
+        if (!backEnd.canRelease()) {
+            return;
+        }
+        long end = to >= size ? pageAtOrAfter(size) : to >>> pageShift;
+        for (long page = pageAtOrAfter(from); page < end; page = nextGroup(page)) {
+            PageGroup group = group(page);
+            if (group != null && group.vacate(indexIn(group, page), indexIn(group, end))) {
+                ageing.add(group);
+            }
+        }
+    }
+
+    /** Marks a vacated range, so that its release adds one to {@link #releasedMarks} unless it is claimed first. */
+    public void mark(long from, long to) {
+        long end = pageAtOrAfter(Math.min(to, size));
+        for (long page = from >>> pageShift; page < end; page = nextGroup(page)) {
+            PageGroup group = group(page);
+            if (group != null && group.mark(indexIn(group, page), indexIn(group, end))) {
+                return;
+            }
+        }
+    }
+
+    /**
+     * Makes every vacant page one sweep older, and releases those that have reached {@code age}.
+     *
+     * @throws RefusedException if a release was refused; all the others were still made
+     */
+    public void sweep(int age, LastLook lastLook) {
+        RefusedException refusal = null;
+        for (int left = ageing.size(); left > 0; left--) {
+            PageGroup group = ageing.remove();
+            try {
+                group.age();
+                for (var run = group.beginRelease(0, age); run != null; run = group.beginRelease(run.to(), age)) {
+                    try {
+                        release(group, run, lastLook);
+                    } catch (RefusedException e) {
+                        refusal = e;
+                    }
+                }
+            } finally {
+                if (group.staysListed()) {
+                    ageing.add(group);
+                }
+            }
+        }
+        if (refusal != null) {
+            throw refusal;
+        }
+    }
+
+    public boolean hasVacantPages() {
+        return !ageing.isEmpty();
+    }
+
+    public long committedBytes() {
+        return backEnd.canRelease() ? Math.min(committedPages.get() << pageShift, size) : size;
+    }
+
+    public long releasedBytes() {
+        return releasedBytes.get();
+    }
+
+    public long releasedMarks() {
+        return releasedMarks.get();
+    }
+
+    private void release(PageGroup group, PageGroup.Run run, LastLook lastLook) {
+        long from = (group.firstPage + run.from()) << pageShift;
+        long to = (group.firstPage + run.to()) << pageShift;
+        boolean released = false;
+        try {
+            lastLook.at(from, Math.min(to, size));
+            backEnd.release(pages.asSlice(from, to - from));
+            released = true;
+            committedPages.addAndGet(run.from() - run.to());
+            releasedBytes.addAndGet(Math.min(to, size) - from);
+            releasedMarks.addAndGet(run.marks());
+        } finally {
+            group.endRelease(run, released);
+        }
+    }
+
+    /** A racy read, which is safe: a group's state is final or behind its lock. */
+    private @Nullable PageGroup group(long page) {
+        return groups.get((int) (page >>> PageGroup.SHIFT));
+    }
+
+    private PageGroup groupCreating(long page) {
+        PageGroup group = group(page);
+        if (group != null) {
+            return group;
+        }
+        synchronized (groups) {
+            group = group(page);
+            if (group == null) {
+                group = new PageGroup(Bits.alignDown(page, PageGroup.PAGES));
+                groups.set((int) (page >>> PageGroup.SHIFT), group);
+            }
+            return group;
+        }
+    }
+
+    private long pageAtOrAfter(long offset) {
+        return Bits.alignUp(offset, pageSize()) >>> pageShift;
+    }
+
+    private static long nextGroup(long page) {
+        return Bits.alignUp(page + 1, PageGroup.PAGES);
+    }
+
+    private static int indexIn(PageGroup group, long page) {
+        return (int) Math.min(page - group.firstPage, PageGroup.PAGES);
+    }
+}

@@ -1,0 +1,146 @@
+package io.slabpool.slab;
+
+import io.slabpool.os.Region;
+import io.slabpool.span.Span;
+import io.slabpool.support.Buckets;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A span cut into slots of one size, with a bit for each slot that is vacant. A large block is a slab of one slot.
+ *
+ * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link SizeClass}.
+ */
+public final class Slab extends Buckets.Member<Slab> {
+
+    /** The {@link #sizeClass} of a large block. */
+    public static final int LARGE = -1;
+
+    final Span span;
+    final long offset;
+    final long bytes;
+    final long firstSlot;
+    final int capacity;
+    final long[] vacancy;
+
+    private final int sizeClass;
+    private final long stride;
+    private final long blockSize;
+
+    /** taken = live + cached = capacity - bits set in vacancy */
+    int taken;
+
+    /** No word of the vacancy mask before this one has a bit set. */
+    int firstVacantWord;
+
+    /** Whether a slot has come back since the last search for vacant pages. */
+    boolean changed;
+
+    /** Whether every page is known to be claimed, which spares a refill the visit to the region. */
+    boolean allPagesInUse;
+
+    private char @Nullable [] notes;
+
+    Slab(Span span, long offset, long bytes, long firstSlot, int sizeClass, long stride, long blockSize) {
+        this.span = span;
+        this.offset = offset;
+        this.bytes = bytes;
+        this.firstSlot = firstSlot;
+        this.sizeClass = sizeClass;
+        this.stride = stride;
+        this.blockSize = blockSize;
+        this.capacity = (int) ((bytes - blockSize) / stride) + 1;
+        this.vacancy = new long[Math.ceilDiv(capacity, Long.SIZE)];
+        Arrays.fill(vacancy, -1L);
+        vacancy[vacancy.length - 1] >>>= -capacity & 63;
+    }
+
+    public int sizeClass() {
+        return sizeClass;
+    }
+
+    public long blockSize() {
+        return blockSize;
+    }
+
+    public long offsetOf(long slot) {
+        return offset + (slot - firstSlot) * stride;
+    }
+
+    /** Attaches a number to a slot, for leak detection. It goes when the slab goes. */
+    public synchronized void note(long slot, char note) {
+        if (notes == null) {
+            notes = new char[capacity];
+        }
+        notes[(int) (slot - firstSlot)] = note;
+    }
+
+    public synchronized char noteOf(long slot) {
+        return notes == null ? 0 : notes[(int) (slot - firstSlot)];
+    }
+
+    boolean isFull() {
+        return taken == capacity;
+    }
+
+    /**
+     * Takes the lowest vacant slots, claims their pages, and writes their numbers to {@code slots} from {@code start}
+     * until the slab is full or {@code limit} is reached. Returns the index after the last.
+     */
+    int take(long[] slots, int start, int limit, Region region) {
+        int end = Math.min(limit, start + capacity - taken);
+        int word = firstVacantWord;
+        long bits = vacancy[word];
+        for (int i = start; i < end; i++) {
+            while (bits == 0) {
+                vacancy[word] = 0;
+                bits = vacancy[++word];
+            }
+            slots[i] = firstSlot + (long) word * Long.SIZE + Long.numberOfTrailingZeros(bits);
+            bits &= bits - 1;
+        }
+        vacancy[word] = bits;
+        firstVacantWord = word;
+        taken += end - start;
+        if (!allPagesInUse) {
+            region.use(offsetOf(slots[start]), offsetOf(slots[end - 1]) + blockSize);
+            allPagesInUse = isFull();
+        }
+        return end;
+    }
+
+    void give(long slot) {
+        int index = (int) (slot - firstSlot);
+        vacancy[index >>> 6] |= 1L << index;
+        firstVacantWord = Math.min(firstVacantWord, index >>> 6);
+        taken--;
+    }
+
+    /** Gives up the pages that only vacant slots touch. */
+    void vacatePages(Region region) {
+        changed = false;
+        int from = nextSlot(0, true);
+        while (from < capacity) {
+            int to = nextSlot(from, false);
+            long start = offset + from * stride;
+            long end = to == capacity ? offset + bytes : offset + to * stride;
+            if (end - start >= region.pageSize() || end == region.size()) {
+                region.vacate(start, end);
+                allPagesInUse = false;
+            }
+            from = nextSlot(to, true);
+        }
+    }
+
+    /** Returns the first index from {@code index} on that is vacant, or is not; or the capacity. */
+    private int nextSlot(int index, boolean vacant) {
+        long wanted = -1L << index;
+        for (int word = index >>> 6; word < vacancy.length; word++, wanted = -1L) {
+            long bits = (vacant ? vacancy[word] : ~vacancy[word]) & wanted;
+            if (bits != 0) {
+                return Math.min(word * Long.SIZE + Long.numberOfTrailingZeros(bits), capacity);
+            }
+        }
+        return capacity;
+    }
+}

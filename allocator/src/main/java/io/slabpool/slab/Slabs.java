@@ -1,0 +1,152 @@
+package io.slabpool.slab;
+
+import io.slabpool.os.BackEnd;
+import io.slabpool.os.Region;
+import io.slabpool.span.FreeSpans;
+import io.slabpool.span.Span;
+import io.slabpool.support.Bits;
+import io.slabpool.support.SparseArray;
+import java.lang.foreign.MemorySegment;
+import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One pool's range, and the slabs that are open in it.
+ *
+ * <p>A slot's number is {@code unit << slotBits | index}, where the unit is the first of its slab. So a shift finds the
+ * slab, and the number is the slot's place in the state table.
+ *
+ * <p>Thread-safe. Locks are taken downwards only: a cache, a size class, the free spans, a page group.
+ */
+public final class Slabs {
+
+    final Region region;
+    final FreeSpans freeSpans;
+
+    /** Each open slab, under its first unit. Written under the lock of the free spans. */
+    final SparseArray<Slab> byUnit;
+
+    private final SlotStates states;
+    private final int unitShift;
+    private final int slotBits;
+
+    public Slabs(BackEnd backEnd, long size, long unitSize, long alignment, long smallestStride) {
+        this.unitShift = Bits.floorLog2(unitSize);
+        this.slotBits = Bits.ceilLog2(Math.ceilDiv(unitSize, smallestStride));
+        this.region = new Region(backEnd, size, alignment);
+        this.freeSpans = new FreeSpans(size, unitShift);
+        this.byUnit = new SparseArray<>(freeSpans.unitCount());
+        this.states = new SlotStates(backEnd, (long) freeSpans.unitCount() << slotBits);
+    }
+
+    public MemorySegment memory() {
+        return region.memory();
+    }
+
+    public SlotStates states() {
+        return states;
+    }
+
+    public int unitShift() {
+        return unitShift;
+    }
+
+    public int slotBits() {
+        return slotBits;
+    }
+
+    /** Returns the slab of a slot that the caller holds. That keeps the slab open, and makes it visible. */
+    public Slab slabOf(long slot) {
+        Slab slab = find(slot);
+        if (slab == null) {
+            throw new IllegalArgumentException("No block lives in slot " + slot);
+        }
+        return slab;
+    }
+
+    /** Like {@link #slabOf} for a slot that another thread may be freeing. */
+    public @Nullable Slab find(long slot) {
+        return byUnit.get((int) (slot >>> slotBits));
+    }
+
+    /** Visits the slot of each live block. Blocks that come or go meanwhile may be missed. */
+    public void forEachLiveSlot(ObjLongConsumer<Slab> visitor) {
+        for (int unit = 0; unit < freeSpans.unitCount(); unit++) {
+            Slab slab = byUnit.get(unit);
+            for (int index = 0; slab != null && index < slab.capacity; index++) {
+                if (states.holdsBlock(slab.firstSlot + index)) {
+                    visitor.accept(slab, slab.firstSlot + index);
+                }
+            }
+        }
+    }
+
+    /** Ages all vacant pages, side tables included, and releases those that have reached {@code age}. */
+    public void sweep(int age) {
+        try {
+            region.sweep(age, (_, _) -> {});
+        } finally {
+            states.sweep(age);
+        }
+    }
+
+    public boolean hasVacantPages() {
+        return region.hasVacantPages() || states.region.hasVacantPages();
+    }
+
+    public long committedBytes() {
+        return region.committedBytes();
+    }
+
+    public long releasedBytes() {
+        return region.releasedBytes();
+    }
+
+    public long slabsReleased() {
+        return region.releasedMarks();
+    }
+
+    public long sideTableBytes() {
+        return states.region.committedBytes();
+    }
+
+    /** Opens a slab of at least {@code bytes}, or returns null. A large one ignores the sizes, and is one slot. */
+    @Nullable
+    Slab open(long bytes, int sizeClass, long stride, long blockSize) {
+        Slab slab;
+        synchronized (freeSpans) {
+            Span span = freeSpans.take(bytes);
+            if (span == null) {
+                return null;
+            }
+            long offset = (long) span.first() << unitShift;
+            long length = Math.min((long) span.end() << unitShift, region.size()) - offset;
+            slab = sizeClass == Slab.LARGE
+                    ? new Slab(span, offset, length, firstSlotOf(span.first()), sizeClass, length, length)
+                    : new Slab(span, offset, length, firstSlotOf(span.first()), sizeClass, stride, blockSize);
+            byUnit.set(span.first(), slab);
+        }
+        states.use(slab.firstSlot, slab.firstSlot + slab.capacity);
+        return slab;
+    }
+
+    /** Turns an empty slab back into a free span. */
+    void close(Slab slab) {
+        // First, while the pages are still ours: afterwards they may already hold someone's block.
+        long end = slab.offset + slab.bytes;
+        region.vacate(slab.offset, end);
+        for (long unit = slab.offset; unit < end; unit += 1L << unitShift) {
+            region.mark(unit, unit + (1L << unitShift));
+        }
+        synchronized (freeSpans) {
+            byUnit.set(slab.span.first(), null);
+            Span free = freeSpans.give(slab.span);
+            states.vacate(
+                    slab.firstSlot, slab.firstSlot + slab.capacity, firstSlotOf(free.first()), firstSlotOf(free.end()));
+        }
+    }
+
+    private long firstSlotOf(int unit) {
+        return (long) unit << slotBits;
+    }
+}

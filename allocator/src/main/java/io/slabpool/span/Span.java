@@ -1,0 +1,27 @@
+package io.slabpool.span;
+
+import io.slabpool.support.Buckets;
+
+/** The neighbouring units {@code first} up to {@code end}. */
+public final class Span extends Buckets.Member<Span> {
+
+    private final int first;
+    private final int end;
+
+    Span(int first, int end) {
+        this.first = first;
+        this.end = end;
+    }
+
+    public int first() {
+        return first;
+    }
+
+    public int end() {
+        return end;
+    }
+
+    int units() {
+        return end - first;
+    }
+}

@@ -1,0 +1,35 @@
+package io.slabpool.support;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A huge array that costs memory only where it has been written.
+ *
+ * <p>Writers exclude each other. A reader may race with them, and then sees the old element or the new one.
+ */
+public final class SparseArray<T> {
+
+    private static final int LEAF_SHIFT = 12;
+    private static final int LEAF_MASK = (1 << LEAF_SHIFT) - 1;
+
+    private final @Nullable Object[] @Nullable [] leaves;
+
+    public SparseArray(int length) {
+        leaves = new Object[(length >>> LEAF_SHIFT) + 1][];
+    }
+
+    @SuppressWarnings("unchecked")
+    public @Nullable T get(int index) {
+        @Nullable Object[] leaf = leaves[index >>> LEAF_SHIFT];
+        return leaf == null ? null : (T) leaf[index & LEAF_MASK];
+    }
+
+    public void set(int index, @Nullable T element) {
+        @Nullable Object[] leaf = leaves[index >>> LEAF_SHIFT];
+        if (leaf == null) {
+            leaf = new Object[LEAF_MASK + 1];
+            leaves[index >>> LEAF_SHIFT] = leaf;
+        }
+        leaf[index & LEAF_MASK] = element;
+    }
+}

@@ -1,0 +1,12 @@
+import org.jspecify.annotations.NullMarked;
+
+/**
+ * Off-heap pools that stay compact and give memory back. Run with {@code --enable-native-access=io.slabpool}, or
+ * {@code =ALL-UNNAMED} on the class path.
+ */
+@NullMarked
+module io.slabpool {
+    requires static org.jspecify;
+
+    exports io.slabpool;
+}

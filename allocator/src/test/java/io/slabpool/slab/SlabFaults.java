@@ -1,0 +1,33 @@
+package io.slabpool.slab;
+
+/** Damage done below the size classes, for the checker to find. */
+public final class SlabFaults {
+
+    private SlabFaults() {}
+
+    public static void flipVacancyBit(Slabs slabs) {
+        slabs.slabOf(0).vacancy[0] ^= 1;
+    }
+
+    public static void misfile(Slabs slabs, SizeClass sizeClass) {
+        Slab slab = slabs.slabOf(0);
+        sizeClass.byOccupancy.remove(slab);
+        sizeClass.byOccupancy.add(slab, SizeClass.FULL);
+    }
+
+    public static void loseSpan(Slabs slabs) {
+        slabs.freeSpans.take(1);
+    }
+
+    public static void vacateAllPages(Slabs slabs) {
+        slabs.region.vacate(0, slabs.region.size());
+    }
+
+    public static void vacateAllStates(Slabs slabs) {
+        slabs.states().region.vacate(0, slabs.states().region.size());
+    }
+
+    public static void claimLastPage(Slabs slabs) {
+        slabs.region.use(slabs.region.size() - 1, slabs.region.size());
+    }
+}

@@ -2,6 +2,7 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.cache.Caches;
 import io.slabpool.cache.Gate;
 import io.slabpool.housekeeper.Housekeeper;
 import io.slabpool.leak.BlockHistory;
@@ -11,6 +12,7 @@ import io.slabpool.slab.Slab;
 import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Log;
 import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
@@ -188,18 +190,34 @@ abstract class AbstractPool implements Pool {
         }
     }
 
+    /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
+    final void give(Caches caches, long handle) {
+        if (gate.isOpen()) {
+            caches.give(SlotStates.successor(handle));
+            if (gate.isOpen()) {
+                return;
+            }
+            caches.drain();
+        } else {
+            caches.sizeClass().give(handle);
+        }
+        afterFreeAtLimit();
+    }
+
     /** Follows a free that found the gate shut and has put its slot back in the slabs. */
     final void afterFreeAtLimit() {
         if (!admission.isClosed()) {
             admission.roomWasMade();
-        } else if (stats().liveBlocks() == 0) {
-            trimOrWarn(); // the housekeeper has gone
+        } else if (Long.bitCount(stock.takenSlots()) <= 1) {
+            trimOrWarn(); // the housekeeper has gone, so do its work each time the blocks that are left have halved
         }
     }
 
     final Slab slabOfLive(long handle) {
-        Slab slab = states.isLive(handle) ? stock.slabs.find(states.slotOf(handle)) : null;
-        if (slab == null) {
+        // Checked last, so that the slab cannot be one that was opened in the same place after a racing free.
+        Slab slab = states.isOurs(handle) ? stock.slabs.find(states.slotOf(handle)) : null;
+        VarHandle.acquireFence();
+        if (slab == null || !states.isLive(handle)) {
             throw rejected(handle);
         }
         return slab;

@@ -3,7 +3,6 @@ package io.slabpool;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Caches;
-import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -67,11 +66,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
         if (hasExtraSteps) {
             afterRetire(handle);
         }
-        caches.give(SlotStates.successor(handle));
-        if (!gate.isOpen()) {
-            caches.drainOwn();
-            afterFreeAtLimit();
-        }
+        give(caches, handle);
         return true;
     }
 

@@ -2,10 +2,8 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slabpool.cache.Caches;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
-import io.slabpool.slab.SlotStates;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 
@@ -71,13 +69,8 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         Slab slab = slabs.slabOf(states.slotOf(handle));
         if (slab.sizeClass() == Slab.LARGE) {
             freeLarge(slab);
-            return true;
-        }
-        Caches caches = stock.classes[slab.sizeClass()];
-        caches.give(SlotStates.successor(handle));
-        if (!gate.isOpen()) {
-            caches.drainOwn();
-            afterFreeAtLimit();
+        } else {
+            give(stock.classes[slab.sizeClass()], handle);
         }
         return true;
     }

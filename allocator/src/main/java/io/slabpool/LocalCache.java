@@ -3,9 +3,7 @@ package io.slabpool;
 import static io.slabpool.Pool.NONE;
 
 import io.slabpool.cache.Cache;
-import io.slabpool.cache.Gate;
 import io.slabpool.slab.SlotStates;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One thread's private way into a {@link FixedPool}, with no atomic instruction on a hit. Its handles are the pool's:
@@ -15,24 +13,27 @@ import org.jspecify.annotations.Nullable;
  * pool may be exhausted for others meanwhile. And {@link #free} rejects a repeated free, but cannot referee one that
  * races with it on another thread: both may succeed, and the slot then be handed out twice.
  *
+ * <p>It is meant for a long-lived thread: opening and closing one costs more than a lease. It learns that its pool has
+ * closed once its thread has synchronized with the closing one, or at its next miss.
+ *
  * <p>Only the thread that opened it may use it. Any other gets a {@link WrongThreadException}.
  */
-@SuppressWarnings("ReferenceEquality")
 public final class LocalCache implements AutoCloseable {
 
     private final DefaultFixedPool pool;
     private final SlotStates states;
-    private final Gate gate;
     private final Cache cache;
+    private final boolean hasExtraSteps;
     private final Thread owner = Thread.currentThread();
+    private boolean closed;
 
-    /** The owner, until it closes the cache: one comparison checks both. */
-    private @Nullable Thread user = owner;
+    // One comparison guards each fast path. The wrong thread, a closed cache or pool, waiting threads and a new cache
+    // size all fail it, and are told apart on the slow path.
 
     LocalCache(DefaultFixedPool pool) {
         this.pool = pool;
         this.states = pool.states;
-        this.gate = pool.gate;
+        this.hasExtraSteps = pool.hasExtraSteps;
         this.cache = pool.caches.openLocal();
     }
 
@@ -43,15 +44,25 @@ public final class LocalCache implements AutoCloseable {
      * @throws IllegalStateException if this cache or its pool is closed
      */
     public long allocate() {
-        checkUser();
-        long handle = gate.isOpen() ? cache.popAlone() : NONE;
-        return handle != NONE ? pool.issue(handle) : miss();
+        if (cache.isFastFor(Thread.currentThread()) && !cache.isEmpty()) {
+            return issue(cache.popAlone());
+        }
+        return allocateSlowly();
     }
 
-    private long miss() {
+    private long issue(long handle) {
+        if (hasExtraSteps) {
+            return pool.issue(handle);
+        }
+        states.activate(handle);
+        return handle;
+    }
+
+    private long allocateSlowly() {
+        enterSlowPath();
         pool.admission.checkOpen();
         long handle = cache.miss();
-        return handle != NONE ? pool.issue(handle) : pool.allocateAtLimit(pool.slotSize);
+        return handle != NONE ? issue(handle) : pool.allocateAtLimit(pool.slotSize);
     }
 
     /**
@@ -61,18 +72,26 @@ public final class LocalCache implements AutoCloseable {
      * @throws IllegalStateException if this cache is closed
      */
     public void free(long handle) {
-        checkUser();
-        if (!states.retireUnraced(handle)) {
+        if (cache.isFastFor(Thread.currentThread()) && cache.hasRoom() && states.retireUnraced(handle)) {
+            if (hasExtraSteps) {
+                pool.afterRetire(handle);
+            }
+            cache.pushAlone(SlotStates.successor(handle));
+        } else {
+            freeSlowly(handle);
+        }
+    }
+
+    private void freeSlowly(long handle) {
+        enterSlowPath();
+        if (!states.retire(handle)) {
             throw pool.rejected(handle);
         }
-        if (pool.hasExtraSteps) {
+        if (hasExtraSteps) {
             pool.afterRetire(handle);
         }
-        long next = SlotStates.successor(handle);
-        if (!cache.pushAlone(next)) {
-            cache.overflow(next);
-        }
-        if (!gate.isOpen()) {
+        cache.overflow(SlotStates.successor(handle));
+        if (!pool.gate.isOpen()) {
             cache.shrinkTo(0);
             pool.afterFreeAtLimit();
         }
@@ -81,27 +100,30 @@ public final class LocalCache implements AutoCloseable {
     /** Returns the cached slots to the pool. Blocks allocated here stay live. Closing again does nothing. */
     @Override
     public void close() {
-        if (user == null && owner == Thread.currentThread()) {
-            return;
-        }
-        checkUser();
-        user = null;
-        pool.caches.close(cache);
-        if (!gate.isOpen()) {
-            pool.afterFreeAtLimit();
-        }
-    }
-
-    private void checkUser() {
-        if (user != Thread.currentThread()) {
-            throw misuse();
+        checkOwner();
+        if (!closed) {
+            closed = true;
+            pool.caches.close(cache);
+            if (!pool.gate.isOpen()) {
+                pool.afterFreeAtLimit();
+            }
         }
     }
 
-    private RuntimeException misuse() {
-        String subject = "This local cache of pool '" + pool.name() + "'";
-        return owner == Thread.currentThread()
-                ? new IllegalStateException(subject + " is closed")
-                : new WrongThreadException(subject + " belongs to " + owner + ", not " + Thread.currentThread());
+    private void enterSlowPath() {
+        checkOwner();
+        if (closed) {
+            throw new IllegalStateException("This local cache of pool '" + pool.name() + "' is closed");
+        }
+        if (!cache.isFastFor(owner)) {
+            cache.resume();
+        }
+    }
+
+    private void checkOwner() {
+        if (!owner.equals(Thread.currentThread())) {
+            throw new WrongThreadException("This local cache of pool '" + pool.name() + "' belongs to " + owner
+                    + ", not " + Thread.currentThread());
+        }
     }
 }

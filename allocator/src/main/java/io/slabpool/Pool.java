@@ -8,8 +8,8 @@ import java.time.Duration;
  *
  * <p>A block is named by a <em>handle</em>: an opaque {@code long}, possibly negative, that is valid from its
  * allocation until it is freed or relocated. {@link #free}, {@link #segment} and {@link #relocate} always check it. A
- * handle whose slot holds no block is always rejected; a stale one whose slot has a new owner slips through once in
- * 32,768 times.
+ * handle whose slot holds no block is always rejected; a stale one whose slot has a new owner slips through about once
+ * in 32,768 times.
  *
  * <p><strong>A view kept past {@code free} still reaches the slot, which may have a new owner.</strong> That cannot
  * crash the JVM, even after {@link #close}, and it is not detected.
@@ -64,8 +64,7 @@ public interface Pool extends AutoCloseable {
     long trim();
 
     /**
-     * Changes how many slots each cache may hold. Shared caches shrink at once, a {@link LocalCache} at its next miss
-     * or eviction.
+     * Changes how many slots each cache may hold. Shared caches shrink at once, a {@link LocalCache} at its next call.
      *
      * @param slots 0 or more; 0 turns caching off
      * @throws InvalidSettingException if {@code slots} is negative

@@ -89,6 +89,15 @@ final class Stock {
         }
     }
 
+    /** Counts the slots that are live or cached, and the large blocks. */
+    long takenSlots() {
+        long taken = largeBlocks.count();
+        for (Caches caches : classes) {
+            taken += caches.sizeClass().takenSlots();
+        }
+        return taken;
+    }
+
     int cacheSize() {
         return cacheSize;
     }

@@ -4,6 +4,7 @@ import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.slab.SizeClass;
 import io.slabpool.support.Bits;
+import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
@@ -27,7 +28,8 @@ public final class Cache extends Ring {
 
     private static final int MAX_LENGTH = 1 << 30;
     private static final long[] NOTHING = {};
-    private static final VarHandle LOCKED = lockField();
+    private static final VarHandle LOCKED = Fields.handle(MethodHandles.lookup(), "locked", boolean.class);
+    private static final VarHandle FAST_USER = Fields.handle(MethodHandles.lookup(), "fastUser", Thread.class);
 
     final Kind kind;
     final @Nullable Thread owner;
@@ -37,6 +39,14 @@ public final class Cache extends Ring {
 
     @SuppressWarnings("unused") // through LOCKED
     private boolean locked;
+
+    /**
+     * A local cache's owner, while it may take the fast path. Nobody else can touch such a cache, but anyone can clear
+     * this to have the owner look at the gate and the capacity. The owner reads it plainly, which lets the compiler
+     * hoist a whole hot loop's checks: it sees an alert once it has synchronized with anything that came after, and
+     * until then only goes on using slots that are its own.
+     */
+    private @Nullable Thread fastUser;
 
     // Written under the lock. Statistics read them in a harmless race.
     long misses;
@@ -54,6 +64,24 @@ public final class Cache extends Ring {
         this.sizeClass = family.sizeClass();
         this.kind = kind;
         this.owner = owner;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    public boolean isFastFor(Thread thread) {
+        return fastUser == thread;
+    }
+
+    /** By the owner of a local cache: obeys the capacity, and reopens the fast path unless the gate is shut. */
+    public void resume() {
+        FAST_USER.setVolatile(this, owner); // before reading the gate and the capacity, whose writers alert afterwards
+        shrinkTo(family.capacity());
+        if (!family.gate().isOpen()) {
+            alert();
+        }
+    }
+
+    void alert() {
+        FAST_USER.setVolatile(this, (Thread) null);
     }
 
     /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is shut. */
@@ -78,13 +106,12 @@ public final class Cache extends Ring {
 
     /** By the user, under the lock. */
     long popOrRefill() {
-        long handle = popAlone();
-        return handle != NONE ? handle : refill();
+        return !isEmpty() || refill() ? popAlone() : NONE;
     }
 
-    private long refill() {
+    private boolean refill() {
         if (!family.gate().isOpen()) {
-            return NONE;
+            return false;
         }
         int capacity = family.capacity();
         int batch = batchFor(capacity);
@@ -96,7 +123,7 @@ public final class Cache extends Ring {
         top = count;
         allow(capacity);
         misses += Math.min(count, 1);
-        return popAlone();
+        return count > 0;
     }
 
     /** By the user, under the lock. */
@@ -113,7 +140,7 @@ public final class Cache extends Ring {
         }
     }
 
-    /** Evicts all but the newest {@code keep} entries. Any thread may call this on a cache that {@link #isInReach}. */
+    /** Evicts all but the newest {@code keep} entries. Any thread may, unless the cache is local and its owner alive. */
     public void shrinkTo(int keep) {
         lock();
         try {
@@ -151,10 +178,6 @@ public final class Cache extends Ring {
     /** Seeing a thread dead also makes all its writes visible. */
     boolean isAbandoned() {
         return owner != null && !owner.isAlive();
-    }
-
-    boolean isInReach() {
-        return kind != Kind.LOCAL || isAbandoned();
     }
 
     private int evictOldest(int count) {
@@ -197,14 +220,6 @@ public final class Cache extends Ring {
         }
         if (interrupted) {
             Thread.currentThread().interrupt();
-        }
-    }
-
-    private static VarHandle lockField() {
-        try {
-            return MethodHandles.lookup().findVarHandle(Cache.class, "locked", boolean.class);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError("locked", e);
         }
     }
 }

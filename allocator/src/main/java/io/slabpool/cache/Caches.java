@@ -107,7 +107,9 @@ public final class Caches {
             return;
         }
         try {
-            if (!stripe.pushAlone(handle)) {
+            if (stripe.hasRoom()) {
+                stripe.pushAlone(handle);
+            } else {
                 stripe.makeRoomAndPush(handle);
             }
         } finally {
@@ -177,6 +179,7 @@ public final class Caches {
 
     /** Drains and forgets a cache that has no user any more. */
     public void close(Cache cache) {
+        cache.alert();
         cache.shrinkTo(0);
         synchronized (this) {
             List<Cache> open = new ArrayList<>(roster.open);
@@ -189,24 +192,9 @@ public final class Caches {
         }
     }
 
-    /** Empties every cache that is in reach. */
+    /** Empties the shared caches, and alerts the local ones. */
     public void drain() {
         shrinkAllTo(0);
-    }
-
-    /** Empties whichever caches the calling thread's last {@link #give} may have gone to. */
-    public void drainOwn() {
-        Cache seat = seatOf(Thread.currentThread());
-        if (seat != null) {
-            seat.shrinkTo(0);
-            return;
-        }
-        for (int index = 0; index < STRIPES; index++) {
-            Cache stripe = stripes.get(index);
-            if (stripe != null && stripe.size() > 0) {
-                stripe.shrinkTo(0);
-            }
-        }
     }
 
     public void setCapacity(int slots) {
@@ -216,7 +204,11 @@ public final class Caches {
 
     private void shrinkAllTo(int keep) {
         for (Cache cache : roster.open) {
-            if (cache.isInReach()) {
+            if (cache.isAbandoned()) {
+                close(cache);
+            } else if (cache.kind == Kind.LOCAL) {
+                cache.alert();
+            } else {
                 cache.shrinkTo(keep);
             }
         }

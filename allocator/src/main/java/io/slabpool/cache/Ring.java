@@ -2,6 +2,7 @@ package io.slabpool.cache;
 
 import static io.slabpool.slab.SlotStates.NONE;
 
+import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
@@ -14,15 +15,15 @@ import java.lang.invoke.VarHandle;
  *      | oldest .. newest |  room   |          an entry's index is its position modulo the length.
  * </pre>
  *
- * The two ends settle a dispute as Cilk's work-stealing deque does: each side moves its own end with a volatile write
- * and then reads the other's, so at least one of them sees the overlap and backs off. That write is all a pop costs,
+ * The two ends settle a dispute as Cilk's work-stealing deque does: each side moves its own end with a volatile update
+ * and then reads the other's, so at least one of them sees the overlap and backs off. That update is all a pop costs,
  * and a push needs no fence at all. It is how slots come back from a sleeping thread without its help.
  */
 abstract class Ring extends Padding {
 
-    private static final VarHandle TOP = field("top");
-    private static final VarHandle BOTTOM = field("bottom");
-    private static final VarHandle CEILING = field("ceiling");
+    private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", int.class);
+    private static final VarHandle BOTTOM = Fields.handle(MethodHandles.lookup(), "bottom", int.class);
+    private static final VarHandle CEILING = Fields.handle(MethodHandles.lookup(), "ceiling", int.class);
 
     /** Its length is a power of two. Replaced only by the user, under the lock. */
     long[] entries = new long[1];
@@ -40,7 +41,7 @@ abstract class Ring extends Padding {
     long pops;
 
     /** Returns false if there is no room. */
-    public final boolean push(long handle) {
+    final boolean push(long handle) {
         int position = top;
         if (position - (int) CEILING.getAcquire(this) >= 0) {
             return false;
@@ -53,8 +54,7 @@ abstract class Ring extends Padding {
 
     /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
     final long pop() {
-        int position = top - 1;
-        TOP.setVolatile(this, position);
+        int position = (int) TOP.getAndAdd(this, -1) - 1;
         if (position - (int) BOTTOM.getVolatile(this) < 0) {
             TOP.setRelease(this, position + 1);
             return NONE;
@@ -62,26 +62,25 @@ abstract class Ring extends Padding {
         return popped(position);
     }
 
-    /** A {@link #push} for when no other thread can be at the ring. */
-    public final boolean pushAlone(long handle) {
+    // For when no other thread can be at the ring: no fences, and the caller checks first.
+
+    public final boolean hasRoom() {
+        return top - ceiling < 0;
+    }
+
+    public final void pushAlone(long handle) {
         int position = top;
-        if (position - ceiling >= 0) {
-            return false;
-        }
         long[] ring = entries;
         ring[position & (ring.length - 1)] = handle;
         top = position + 1;
-        return true;
     }
 
-    /** A {@link #pop} for when no other thread can be at the ring. */
+    public final boolean isEmpty() {
+        return top == bottom;
+    }
+
     public final long popAlone() {
-        int position = top;
-        if (position == bottom) {
-            return NONE;
-        }
-        top = --position;
-        return popped(position);
+        return popped(--top);
     }
 
     private long popped(int position) {
@@ -118,13 +117,5 @@ abstract class Ring extends Padding {
             resized[position & (length - 1)] = entries[position & (entries.length - 1)];
         }
         entries = resized;
-    }
-
-    private static VarHandle field(String name) {
-        try {
-            return MethodHandles.lookup().findVarHandle(Ring.class, name, int.class);
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError(name, e);
-        }
     }
 }

@@ -26,7 +26,7 @@ public final class Housekeeper {
     private Housekeeper() {}
 
     public static synchronized void add(Chore chore) {
-        if (onDuty == null) {
+        if (onDuty == null || !onDuty.isAlive()) {
             // Inherit nothing from whoever happens to build the first pool: it could pin their class loader.
             Thread thread = Thread.ofPlatform()
                     .name("slabpool-housekeeper")
@@ -68,7 +68,7 @@ public final class Housekeeper {
             for (Chore chore : CHORES) {
                 try {
                     sleep = Math.min(sleep, chore.run(System.nanoTime()));
-                } catch (RuntimeException | OutOfMemoryError e) {
+                } catch (Throwable e) {
                     Log.warn("Housekeeping failed and will be tried again", e);
                 }
             }

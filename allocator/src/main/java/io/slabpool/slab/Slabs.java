@@ -142,7 +142,7 @@ public final class Slabs {
             byUnit.set(slab.span.first(), null);
             Span free = freeSpans.give(slab.span);
             states.vacate(
-                    slab.firstSlot, slab.firstSlot + slab.capacity, firstSlotOf(free.first()), firstSlotOf(free.end()));
+                    slab.firstSlot, firstSlotOf(slab.span.end()), firstSlotOf(free.first()), firstSlotOf(free.end()));
         }
     }
 

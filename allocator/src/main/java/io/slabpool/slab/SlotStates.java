@@ -1,14 +1,9 @@
 package io.slabpool.slab;
 
-import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-
 import io.slabpool.os.BackEnd;
+import io.slabpool.os.Cells;
 import io.slabpool.os.Region;
 import io.slabpool.support.Bits;
-import java.lang.foreign.MemorySegment;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -17,14 +12,14 @@ import java.util.concurrent.atomic.AtomicLong;
  *
  * <pre>
  *  63          48 47                                   0
- * +--------------+--------------------------------------+
- * |  generation  |     slot number XOR the pool's tag   |   a handle
- * +--------------+--------------------------------------+
+ * +--------------+-----------------+--------------------+
+ * |  generation  |    pool tag     |    slot number     |   a handle
+ * +--------------+-----------------+--------------------+
  * </pre>
  *
- * A slot number has at most 41 bits. The tag is the pool's serial number with its bits reversed, so the handles of
- * another pool decode to slots far beyond the table. A cache holds the handle that its slot will have <em>next</em>,
- * which lets allocation write the table without reading it.
+ * The slot number has as many bits as the pool needs, at most 40. The tag is the pool's serial number with its bits
+ * reversed, so that two pools' tags differ in the bits they both have. A cache holds the handle that its slot will have
+ * <em>next</em>, which lets allocation write the table without reading it.
  */
 public final class SlotStates {
 
@@ -33,31 +28,31 @@ public final class SlotStates {
 
     private static final int GENERATION_SHIFT = 48;
     private static final long LIVE_BIT = 1L << GENERATION_SHIFT;
-    private static final long SLOT_AND_LIVE_BITS = (LIVE_BIT << 1) - 1;
-    private static final int STATE_BYTES = Character.BYTES;
-    private static final int STATE_MASK = 0xFFFF;
-    private static final int BIG_ENDIAN = ByteOrder.nativeOrder() == ByteOrder.BIG_ENDIAN ? 1 : 0;
-    private static final VarHandle PAIR = JAVA_INT.varHandle();
+    private static final long ALL_BUT_HIGH_GENERATION = (LIVE_BIT << 1) - 1;
     private static final AtomicLong POOLS = new AtomicLong();
 
     final Region region;
 
-    private final MemorySegment table;
+    private final Cells table;
     private final long slotCount;
+    private final long slotMask;
 
     /** Includes the live bit, so that one comparison rejects a foreign tag, an even generation and a wild slot. */
-    private final long tag = LIVE_BIT | Long.reverse(POOLS.incrementAndGet()) >>> (Long.SIZE - GENERATION_SHIFT);
+    private final long tag;
 
-    /** For each page of the table, how far its generations had come when it was last released. Never released itself. */
-    private final MemorySegment floors;
+    /** For each page of the table, how far its generations had come when it was last released. Never released. */
+    private final Cells floors;
 
     SlotStates(BackEnd backEnd, long slotCount) {
         int pageSize = backEnd.pageSize();
-        long tableBytes = Bits.alignUp(slotCount * STATE_BYTES, pageSize);
+        long tableBytes = Bits.alignUp(slotCount * Cells.BYTES, pageSize);
+        long serial = Long.reverse(POOLS.incrementAndGet()) >>> (Long.SIZE - GENERATION_SHIFT);
         this.slotCount = slotCount;
+        this.slotMask = Bits.ceilPowerOfTwo(slotCount) - 1;
+        this.tag = LIVE_BIT | (serial & ~slotMask);
         this.region = new Region(backEnd, tableBytes, pageSize);
-        this.table = region.memory();
-        this.floors = backEnd.reserve(Bits.alignUp(tableBytes / pageSize * STATE_BYTES, pageSize), pageSize);
+        this.table = new Cells(region.memory());
+        this.floors = Cells.reserve(backEnd, tableBytes / pageSize);
     }
 
     /** Returns the handle that the next block in the same slot will have. */
@@ -66,43 +61,27 @@ public final class SlotStates {
     }
 
     public long slotOf(long handle) {
-        return (handle ^ tag) & SLOT_AND_LIVE_BITS;
+        return handle & slotMask;
     }
 
     /** Whether the handle could ever have come from this pool. */
     public boolean isOurs(long handle) {
-        return slotOf(handle) < slotCount;
+        return ((handle ^ tag) & ALL_BUT_HIGH_GENERATION) < slotCount;
     }
 
     public boolean isLive(long handle) {
-        return isOurs(handle) && state(slotOf(handle)) == generationOf(handle);
+        return isOurs(handle) && table.get(slotOf(handle)) == generationOf(handle);
     }
 
     /** Makes a handle valid. The caller owns the slot, so a plain write will do. */
     public void activate(long handle) {
-        setState(slotOf(handle), generationOf(handle));
+        table.set(slotOf(handle), generationOf(handle));
     }
 
     /** Makes a valid handle invalid. Of all the threads that try, one gets true, and with it the slot. */
     public boolean retire(long handle) {
-        if (!isOurs(handle)) {
-            return false;
-        }
-        // Segments have no two-byte compare-and-set, so swap the aligned pair and leave the neighbour as it is.
-        long slot = slotOf(handle);
-        long offset = (slot & ~1L) * STATE_BYTES;
-        int shift = (((int) slot & 1) ^ BIG_ENDIAN) * Character.SIZE;
         int live = generationOf(handle);
-        int flip = (live ^ ((live + 1) & STATE_MASK)) << shift;
-        int pair = (int) PAIR.get(table, offset);
-        while (((pair >>> shift) & STATE_MASK) == live) {
-            int witness = (int) PAIR.compareAndExchange(table, offset, pair, pair ^ flip);
-            if (witness == pair) {
-                return true;
-            }
-            pair = witness;
-        }
-        return false;
+        return isOurs(handle) && table.compareAndSet(slotOf(handle), live, after(live));
     }
 
     /** Like {@link #retire} without the atomic instruction, so it cannot referee a race. */
@@ -110,33 +89,33 @@ public final class SlotStates {
         if (!isLive(handle)) {
             return false;
         }
-        setState(slotOf(handle), generationOf(handle) + 1);
+        table.set(slotOf(handle), after(generationOf(handle)));
         return true;
     }
 
     /** Returns the next handle of a slot that the caller has just taken from its slab. */
     long nextHandle(long slot) {
-        int state = state(slot);
+        int state = table.get(slot);
         long generation = (state == 0 ? startOf(slot) : state) + 1L;
-        return generation << GENERATION_SHIFT | ((slot ^ tag) & (LIVE_BIT - 1));
+        return generation << GENERATION_SHIFT | tag | slot;
     }
 
     boolean holdsBlock(long slot) {
-        return (state(slot) & 1) != 0;
+        return (table.get(slot) & 1) != 0;
     }
 
     /** Claims the table's pages for the slots {@code from} up to {@code to}. */
     void use(long from, long to) {
-        region.use(from * STATE_BYTES, to * STATE_BYTES);
+        region.use(from * Cells.BYTES, to * Cells.BYTES);
     }
 
     /** Gives up the pages of the slots {@code from} up to {@code to} that hold only slots of the wider free range. */
     void vacate(long from, long to, long freeFrom, long freeTo) {
         region.vacate(
-                Math.max(Bits.alignDown(from * STATE_BYTES, region.pageSize()), freeFrom * STATE_BYTES),
+                Math.max(Bits.alignDown(from * Cells.BYTES, region.pageSize()), freeFrom * Cells.BYTES),
                 Math.min(
-                        Bits.alignUp(to * STATE_BYTES, region.pageSize()),
-                        freeTo >= slotCount ? region.size() : freeTo * STATE_BYTES));
+                        Bits.alignUp(to * Cells.BYTES, region.pageSize()),
+                        freeTo >= slotCount ? region.size() : freeTo * Cells.BYTES));
     }
 
     void sweep(int age) {
@@ -145,16 +124,16 @@ public final class SlotStates {
 
     /** A release zeroes the table. Lift each page's floor past all its generations, or old handles would revive. */
     private void raiseFloors(long from, long to) {
-        int slotsPerPage = region.pageSize() / STATE_BYTES;
-        for (long first = from / STATE_BYTES; first < to / STATE_BYTES; first += slotsPerPage) {
+        int slotsPerPage = region.pageSize() / Cells.BYTES;
+        for (long first = from / Cells.BYTES; first < to / Cells.BYTES; first += slotsPerPage) {
             int furthest = 0;
             for (long slot = first; slot < first + slotsPerPage; slot++) {
-                if (state(slot) != 0) {
-                    furthest = Math.max(furthest, (state(slot) - startOf(slot)) & STATE_MASK);
-                    setState(slot, 0); // now, so that table and floor agree even if the release is refused
+                if (table.get(slot) != 0) {
+                    furthest = Math.max(furthest, (table.get(slot) - startOf(slot)) & Cells.MASK);
+                    table.set(slot, 0); // now, so that table and floor agree even if the release is refused
                 }
             }
-            floors.setAtIndex(JAVA_CHAR_UNALIGNED, pageOf(first), (char) (floorOf(first) + furthest));
+            floors.set(pageOf(first), floorOf(first) + furthest);
         }
     }
 
@@ -164,19 +143,16 @@ public final class SlotStates {
     }
 
     private int floorOf(long slot) {
-        return floors.getAtIndex(JAVA_CHAR_UNALIGNED, pageOf(slot));
+        return floors.get(pageOf(slot));
     }
 
     private long pageOf(long slot) {
-        return (slot * STATE_BYTES) >>> Bits.floorLog2(region.pageSize());
+        return (slot * Cells.BYTES) >>> Bits.floorLog2(region.pageSize());
     }
 
-    private int state(long slot) {
-        return table.get(JAVA_CHAR_UNALIGNED, slot * STATE_BYTES);
-    }
-
-    private void setState(long slot, int generation) {
-        table.set(JAVA_CHAR_UNALIGNED, slot * STATE_BYTES, (char) generation);
+    /** Skips 0 when it wraps round: that state means that the page is new, and would send the slot back to its start. */
+    private static int after(int liveGeneration) {
+        return liveGeneration == Cells.MASK ? 2 : liveGeneration + 1;
     }
 
     private static int generationOf(long handle) {

@@ -1,0 +1,91 @@
+package io.slabpool.os;
+
+import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+
+import io.slabpool.support.Bits;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.VarHandle;
+import java.lang.ref.Reference;
+import java.nio.ByteOrder;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Off-heap memory as an array of unsigned two-byte cells. <strong>The caller checks the index.</strong>
+ *
+ * <p>The JIT compiler folds away the type, scope and bounds checks of a segment only if the segment is a constant, and
+ * those checks would be a third of the fastest path. So where native access allows, cells are reached through one
+ * constant segment that spans the address space.
+ */
+public final class Cells {
+
+    public static final int BYTES = Character.BYTES;
+    public static final int MASK = 0xFFFF;
+
+    @SuppressWarnings("restricted")
+    private static final @Nullable MemorySegment ADDRESS_SPACE =
+            BackEnd.best() instanceof MmapBackEnd ? MemorySegment.NULL.reinterpret(Long.MAX_VALUE) : null;
+
+    private static final VarHandle PAIR = JAVA_INT.varHandle();
+    private static final int BIG_ENDIAN = ByteOrder.nativeOrder() == ByteOrder.BIG_ENDIAN ? 1 : 0;
+
+    /** Each access keeps this object reachable, and so this memory mapped. */
+    private final MemorySegment memory;
+
+    private final long base;
+
+    /** Takes memory that is aligned to four bytes and a multiple of four long. */
+    public Cells(MemorySegment memory) {
+        this.memory = memory;
+        this.base = ADDRESS_SPACE == null ? 0 : memory.address();
+    }
+
+    /** Returns zeroed cells that are never released. */
+    public static Cells reserve(BackEnd backEnd, long count) {
+        return new Cells(backEnd.reserve(Bits.alignUp(count * BYTES, backEnd.pageSize()), backEnd.pageSize()));
+    }
+
+    public int get(long index) {
+        try {
+            return space().get(JAVA_CHAR_UNALIGNED, base + index * BYTES);
+        } finally {
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    /** Writes the low 16 bits of {@code value}. */
+    public void set(long index, int value) {
+        try {
+            space().set(JAVA_CHAR_UNALIGNED, base + index * BYTES, (char) value);
+        } finally {
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    /**
+     * Sets a cell atomically, with volatile semantics, if it holds {@code expected}. Segments cannot do that for two
+     * bytes, so this swaps the aligned pair of cells and leaves the neighbour as it is.
+     */
+    public boolean compareAndSet(long index, int expected, int value) {
+        long offset = base + (index & ~1L) * BYTES;
+        int shift = (((int) index & 1) ^ BIG_ENDIAN) * Character.SIZE;
+        int flip = ((expected ^ value) & MASK) << shift;
+        try {
+            int pair = (int) PAIR.get(space(), offset);
+            while (((pair >>> shift) & MASK) == expected) {
+                int witness = (int) PAIR.compareAndExchange(space(), offset, pair, pair ^ flip);
+                if (witness == pair) {
+                    return true;
+                }
+                pair = witness;
+            }
+            return false;
+        } finally {
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    private MemorySegment space() {
+        return ADDRESS_SPACE == null ? memory : ADDRESS_SPACE;
+    }
+}

@@ -1,0 +1,26 @@
+package io.slabpool.bench.contender;
+
+/** An allocator that hands out an object for each block. */
+abstract class Buffers<B> implements Allocator {
+
+    abstract B allocateAndWrite(int size, long value);
+
+    abstract void free(B buffer);
+
+    @Override
+    public final Blocks blocks(int count) {
+        Object[] table = new Object[count + Blocks.PADDING];
+        return new Blocks() {
+            @Override
+            public void allocate(int index, int size) {
+                table[index] = allocateAndWrite(size, index);
+            }
+
+            @Override
+            @SuppressWarnings("unchecked")
+            public void free(int index) {
+                Buffers.this.free((B) table[index]);
+            }
+        };
+    }
+}

@@ -1,0 +1,107 @@
+package io.slabpool.bench.contender;
+
+import io.slabpool.FixedPool;
+import io.slabpool.Lease;
+import io.slabpool.LocalCache;
+import io.slabpool.Pool;
+import io.slabpool.VariablePool;
+
+/** The four ways into a pool. Every setting but {@code max-size} has its default. */
+public final class Slabpool {
+
+    private Slabpool() {}
+
+    public static FixedPool.Builder fixedPool(Demand demand) {
+        return FixedPool.builder("benchmark", demand.largest()).maxSize(demand.maxSize());
+    }
+
+    public static VariablePool.Builder variablePool(Demand demand) {
+        return VariablePool.builder("benchmark").maxSize(demand.maxSize());
+    }
+
+    /** Handles of a pool, written through {@code memory()} and {@code offset()}. */
+    public abstract static class PoolHandles<P extends Pool> extends Handles {
+
+        public final P pool;
+
+        PoolHandles(P pool) {
+            super(pool.memory());
+            this.pool = pool;
+        }
+
+        @Override
+        public void free(long handle) {
+            pool.free(handle);
+        }
+
+        @Override
+        final long offset(long handle) {
+            return pool.offset(handle);
+        }
+    }
+
+    public static final class Fixed extends PoolHandles<FixedPool> {
+
+        public Fixed(FixedPool pool) {
+            super(pool);
+        }
+
+        @Override
+        public long allocate(int size) {
+            return pool.allocate();
+        }
+    }
+
+    public static final class Variable extends PoolHandles<VariablePool> {
+
+        public Variable(VariablePool pool) {
+            super(pool);
+        }
+
+        @Override
+        public long allocate(int size) {
+            return pool.allocate(size);
+        }
+    }
+
+    static final class Local extends PoolHandles<FixedPool> {
+
+        private final LocalCache cache;
+
+        Local(FixedPool pool) {
+            super(pool);
+            this.cache = pool.localCache();
+        }
+
+        @Override
+        public long allocate(int size) {
+            return cache.allocate();
+        }
+
+        @Override
+        public void free(long handle) {
+            cache.free(handle);
+        }
+    }
+
+    static final class Leases extends Buffers<Lease> {
+
+        private final VariablePool pool;
+
+        Leases(VariablePool pool) {
+            this.pool = pool;
+        }
+
+        @Override
+        Lease allocateAndWrite(int size, long value) {
+            Lease lease = pool.lease(size);
+            lease.buffer().putLong(0, value);
+            return lease;
+        }
+
+        @Override
+        void free(Lease lease) {
+            lease.close();
+        }
+    }
+}

@@ -1,0 +1,15 @@
+package io.slabpool.bench.run;
+
+import java.util.List;
+
+/**
+ * How long to measure.
+ *
+ * @param jmhOptions options of JMH's own, which override the suite's
+ */
+public record Effort(boolean quick, List<String> jmhOptions) {
+
+    public int forks() {
+        return quick ? 1 : 3;
+    }
+}

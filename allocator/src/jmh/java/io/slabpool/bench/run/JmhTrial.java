@@ -1,0 +1,97 @@
+package io.slabpool.bench.run;
+
+import io.slabpool.bench.contender.Contender;
+import io.slabpool.bench.contender.ThreadKind;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import org.openjdk.jmh.annotations.Mode;
+import org.openjdk.jmh.profile.GCProfiler;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
+import org.openjdk.jmh.runner.options.CommandLineOptionException;
+import org.openjdk.jmh.runner.options.CommandLineOptions;
+import org.openjdk.jmh.runner.options.Options;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** One contender in one JMH benchmark. Times and garbage are per block. */
+public record JmhTrial(String id, Load load, Contender contender, ThreadKind threadKind) implements Trial {
+
+    public static final String NANOS = "ns";
+    public static final String ERROR = "error";
+    public static final String FORKS = "forks";
+    public static final String GARBAGE = "gc.alloc.rate.norm";
+
+    /**
+     * A benchmark with its parameters.
+     *
+     * @param blocks how many blocks one call of the benchmark method allocates and frees
+     */
+    public record Load(Class<?> benchmark, Map<String, ?> parameters, int blocks, int threads) {
+
+        /** Whether a call takes so long that it needs longer iterations, and fewer. */
+        boolean isLong() {
+            return blocks > 100_000;
+        }
+    }
+
+    @Override
+    public Optional<String> obstacle() {
+        return contender.obstacle();
+    }
+
+    @Override
+    public Map<String, Double> run(Effort effort) throws RunnerException, CommandLineOptionException {
+        RunResult result = new Runner(options(effort)).runSingle();
+        Map<String, Double> figures = new HashMap<>();
+        result.getSecondaryResults().forEach((name, secondary) -> figures.put(name, secondary.getScore()));
+        figures.put(NANOS, result.getPrimaryResult().getScore());
+        figures.put(ERROR, result.getPrimaryResult().getScoreError());
+        figures.put(FORKS, (double) result.getParams().getForks());
+        return figures;
+    }
+
+    private Options options(Effort effort) throws CommandLineOptionException {
+        Options given = new CommandLineOptions(effort.jmhOptions().toArray(String[]::new));
+        TimeValue length = TimeValue.milliseconds(load.isLong() ? 400 : 200);
+        int warmUps = load.isLong() ? 2 : 5;
+        int iterations = load.isLong() || effort.quick() ? 3 : 5;
+        ChainedOptionsBuilder options = new OptionsBuilder()
+                .parent(given)
+                .include("^" + Pattern.quote(load.benchmark.getName() + "."))
+                .param("contender", contender.name())
+                .mode(Mode.AverageTime)
+                .timeUnit(TimeUnit.NANOSECONDS)
+                .operationsPerInvocation(load.blocks)
+                .threads(load.threads)
+                .forks(given.getForkCount().orElse(effort.forks()))
+                .warmupIterations(given.getWarmupIterations().orElse(warmUps))
+                .warmupTime(given.getWarmupTime().orElse(length))
+                .measurementIterations(given.getMeasurementIterations().orElse(iterations))
+                .measurementTime(given.getMeasurementTime().orElse(length))
+                .jvmArgs(jvmArguments().toArray(String[]::new))
+                .addProfiler(GCProfiler.class)
+                .shouldFailOnError(true)
+                .verbosity(given.verbosity()
+                        .orElse(given.getProfilers().isEmpty() ? VerboseMode.SILENT : VerboseMode.NORMAL));
+        load.parameters.forEach((name, value) -> options.param(name, value.toString()));
+        return options.build();
+    }
+
+    private List<String> jvmArguments() {
+        // A million live buffer objects need room; everything else starts sooner in a small heap.
+        boolean manyObjects = load.isLong() && contender.kind == Contender.Kind.THREAD_SAFE_JAVA;
+        List<String> arguments = Jvm.arguments(manyObjects ? 1536 : 256);
+        arguments.add("-XX:+UseTransparentHugePages"); // for the heap alone, which is then touched much sooner
+        arguments.addAll(contender.jvmArguments());
+        arguments.addAll(threadKind.jvmArguments());
+        return arguments;
+    }
+}

@@ -1,0 +1,146 @@
+package io.slabpool.bench.workload;
+
+import io.slabpool.bench.contender.Contender;
+import io.slabpool.bench.contender.Demand;
+import io.slabpool.bench.contender.Handles;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+
+/**
+ * A complete binary tree whose 16-byte nodes hold two links. A step frees one random subtree of each height, a
+ * sixteenth of the tree in all, rebuilds them in another order, and walks random paths until it has visited as many
+ * nodes as it replaced.
+ *
+ * <p>Every contender starts from the worst that a long life could leave, with the nodes scattered at random over its
+ * memory, and is then aged by steps.
+ */
+@State(Scope.Thread)
+public class TreeChurn {
+
+    private static final int NODE = 16;
+    private static final int LEFT = 0;
+    private static final int RIGHT = 8;
+    private static final long NO_CHILD = -1;
+
+    /** The subtrees of a step hang from different branches of the top levels, so that none lies within another. */
+    private static final int TOP_LEVELS = 5;
+
+    /** Enough to replace each node eight times on average. */
+    private static final int AGEING_STEPS = 128;
+
+    @Param("LOCAL_CACHE")
+    public Contender contender;
+
+    @Param("10")
+    public int levels;
+
+    private final SplittableRandom random = Seeded.random();
+    private final int[] branches = Seeded.order(1 << TOP_LEVELS);
+    private Handles nodes;
+
+    /** A node above the root, which makes the count a power of two. */
+    private long anchor;
+
+    // The subtrees of a step are numbered by their height less one.
+    private int[] subtrees;
+    private long[] parents;
+    private int[] sides;
+
+    public static int nodesPerStep(int levels) {
+        int tallest = levels - TOP_LEVELS;
+        return (2 << tallest) - 2 - tallest;
+    }
+
+    @Setup
+    public void plantAndAge() {
+        nodes = (Handles) contender.open(Demand.fixed(NODE, 1 << levels));
+        subtrees = Seeded.order(levels - TOP_LEVELS);
+        parents = new long[subtrees.length];
+        sides = new int[subtrees.length];
+
+        long[] all = new long[1 << levels];
+        Arrays.setAll(all, _ -> nodes.allocate(NODE));
+        int[] scattered = Seeded.order(all.length);
+        anchor = all[scattered[0]];
+        // Numbered as in a heap: the children of node i are 2i and 2i + 1.
+        for (int i = 0; i < all.length; i++) {
+            boolean leaf = 2 * i >= all.length;
+            nodes.write(all[scattered[i]], LEFT, leaf ? NO_CHILD : all[scattered[2 * i]]);
+            nodes.write(all[scattered[i]], RIGHT, leaf ? NO_CHILD : all[scattered[2 * i + 1]]);
+        }
+        for (int i = 0; i < AGEING_STEPS; i++) {
+            step();
+        }
+    }
+
+    @TearDown
+    public void checkWhole() {
+        if (count(root()) != (1 << levels) - 1) {
+            throw new IllegalStateException("The tree has lost its shape");
+        }
+    }
+
+    @Benchmark
+    public long step() {
+        Seeded.shuffle(branches, random);
+        for (int subtree : subtrees) {
+            int path = random.nextInt() << TOP_LEVELS | branches[subtree];
+            int turns = levels - subtree - 2;
+            parents[subtree] = walk(path, turns);
+            sides[subtree] = side(path, turns);
+            free(nodes.read(parents[subtree], sides[subtree]));
+        }
+        Seeded.shuffle(subtrees, random);
+        for (int subtree : subtrees) {
+            nodes.write(parents[subtree], sides[subtree], build(subtree + 1));
+        }
+        Seeded.shuffle(subtrees, random);
+        long leaves = 0;
+        for (int paths = nodesPerStep(levels) / levels; paths > 0; paths--) {
+            leaves += walk(random.nextInt(), levels - 1);
+        }
+        return leaves;
+    }
+
+    private long root() {
+        return nodes.read(anchor, RIGHT);
+    }
+
+    private long walk(int path, int turns) {
+        long node = root();
+        for (int turn = 0; turn < turns; turn++) {
+            node = nodes.read(node, side(path, turn));
+        }
+        return node;
+    }
+
+    private static int side(int path, int turn) {
+        return ((path >>> turn) & 1) * RIGHT;
+    }
+
+    private long build(int height) {
+        long node = nodes.allocate(NODE);
+        nodes.write(node, LEFT, height == 1 ? NO_CHILD : build(height - 1));
+        nodes.write(node, RIGHT, height == 1 ? NO_CHILD : build(height - 1));
+        return node;
+    }
+
+    private void free(long node) {
+        long left = nodes.read(node, LEFT);
+        if (left != NO_CHILD) {
+            free(left);
+            free(nodes.read(node, RIGHT));
+        }
+        nodes.free(node);
+    }
+
+    private int count(long node) {
+        return node == NO_CHILD ? 0 : 1 + count(nodes.read(node, LEFT)) + count(nodes.read(node, RIGHT));
+    }
+}

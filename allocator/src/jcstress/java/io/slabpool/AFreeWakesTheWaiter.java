@@ -1,0 +1,46 @@
+package io.slabpool;
+
+import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
+
+import org.openjdk.jcstress.annotations.Actor;
+import org.openjdk.jcstress.annotations.Arbiter;
+import org.openjdk.jcstress.annotations.JCStressTest;
+import org.openjdk.jcstress.annotations.Outcome;
+import org.openjdk.jcstress.annotations.State;
+import org.openjdk.jcstress.infra.results.LLL_Result;
+
+/**
+ * A waiter also looks again by itself, which would hide a missing wake-up. So a free that begins after the waiter has
+ * queued must have served it by the time it returns.
+ */
+@JCStressTest
+@Outcome(id = "allocated, served, whole", expect = ACCEPTABLE, desc = "The waiter came first")
+@Outcome(id = "allocated, not queued, whole", expect = ACCEPTABLE, desc = "The free came first, or they overlapped")
+@State
+public class AFreeWakesTheWaiter {
+
+    private final FullPool full = FullPool.borrow();
+    private final long block = full.blocks[0];
+
+    @Actor
+    public void waiter(LLL_Result r) {
+        r.r1 = full.await(0);
+    }
+
+    @Actor
+    public void free(LLL_Result r) {
+        FullPool.dawdle();
+        boolean queued = full.pool.admission.pending() > 0;
+        full.pool.free(block);
+        if (queued) {
+            r.r2 = full.pool.admission.pending() == 0 ? "served" : "left waiting";
+        } else {
+            r.r2 = "not queued";
+        }
+    }
+
+    @Arbiter
+    public void audit(LLL_Result r) {
+        r.r3 = full.audit();
+    }
+}

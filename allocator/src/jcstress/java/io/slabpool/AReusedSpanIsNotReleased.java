@@ -1,0 +1,62 @@
+package io.slabpool;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
+
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.openjdk.jcstress.annotations.Actor;
+import org.openjdk.jcstress.annotations.Arbiter;
+import org.openjdk.jcstress.annotations.JCStressTest;
+import org.openjdk.jcstress.annotations.Outcome;
+import org.openjdk.jcstress.annotations.State;
+import org.openjdk.jcstress.infra.results.LL_Result;
+
+/** A large block is freed while another thread takes its span. What the free gives up must not be the new block. */
+@JCStressTest
+@Outcome(id = "true, true", expect = ACCEPTABLE, desc = "The span was reused")
+@Outcome(id = "false, true", expect = ACCEPTABLE, desc = "Another span was used")
+@State
+public class AReusedSpanIsNotReleased {
+
+    private static final long LARGE = 9L * ZeroingBackEnd.PAGE;
+    private static final long STAMP = 42;
+    private static final Queue<VariablePool> SPARE = new ConcurrentLinkedQueue<>();
+
+    private final VariablePool pool = borrow();
+    private final long old = pool.allocate(LARGE);
+    private long block;
+
+    @Actor
+    public void free() {
+        pool.free(old);
+    }
+
+    @Actor
+    public void allocate() {
+        FullPool.dawdle();
+        block = pool.allocate(LARGE);
+        pool.segment(block).set(JAVA_LONG, 0, STAMP);
+    }
+
+    @Arbiter
+    public void release(LL_Result r) {
+        pool.trim();
+        r.r1 = pool.offset(block) == 0;
+        r.r2 = pool.segment(block).get(JAVA_LONG, 0) == STAMP;
+        pool.free(block);
+        SPARE.add(pool);
+    }
+
+    private static VariablePool borrow() {
+        VariablePool spare = SPARE.poll();
+        return spare != null
+                ? spare
+                : VariablePool.builder("race")
+                        .slabSize(ZeroingBackEnd.PAGE)
+                        .maxSize(2 * LARGE)
+                        .backEnd(new ZeroingBackEnd())
+                        .unattended()
+                        .build();
+    }
+}

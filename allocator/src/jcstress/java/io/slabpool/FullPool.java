@@ -1,0 +1,158 @@
+package io.slabpool;
+
+import static io.slabpool.Pool.NONE;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.time.Duration;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.logging.Level;
+import java.util.logging.Logger;
+
+/**
+ * Where a race starts: a pool of two slabs with a stamped block in every slot. A test frees what it wants vacant, keeps
+ * {@link #blocks} up to date, and ends on {@link #audit}.
+ *
+ * <p>A run has millions of races, so a pool that passes its audit is used again.
+ */
+final class FullPool {
+
+    static final int SLOTS_PER_SLAB = 4;
+    static final int SLOTS = 2 * SLOTS_PER_SLAB;
+
+    /** A wait that lasts half as long was not woken, however busy the machine is. */
+    private static final Duration PATIENCE = Duration.ofSeconds(20);
+
+    private static final int SLOT_SIZE = ZeroingBackEnd.PAGE / SLOTS_PER_SLAB;
+    private static final long STAMP = 0x5AB_900L;
+    private static final Queue<FullPool> SPARE = new ConcurrentLinkedQueue<>();
+    private static final Logger LOG = Logger.getLogger("io.slabpool");
+
+    static {
+        LOG.setLevel(Level.OFF); // pools are closed with live blocks on purpose
+    }
+
+    final DefaultFixedPool pool = (DefaultFixedPool) FixedPool.builder("race", SLOT_SIZE)
+            .slabSize(ZeroingBackEnd.PAGE)
+            .maxSize(SLOTS * SLOT_SIZE)
+            .backEnd(new ZeroingBackEnd())
+            .unattended()
+            .build();
+
+    /** The blocks that the test owns, at first in address order; {@code NONE} for one that it has given up. */
+    final long[] blocks = new long[SLOTS];
+
+    private long clock;
+
+    private FullPool() {
+        pool.upkeep.run(clock);
+        String verdict = fill();
+        if (!verdict.equals("whole")) {
+            throw new AssertionError("In a new pool, " + verdict);
+        }
+    }
+
+    static FullPool borrow() {
+        FullPool spare = SPARE.poll();
+        return spare != null ? spare : new FullPool();
+    }
+
+    void free(int index) {
+        pool.free(blocks[index]);
+        blocks[index] = NONE;
+    }
+
+    void freeRange(int from, int to) {
+        for (int index = from; index < to; index++) {
+            free(index);
+        }
+    }
+
+    /** Stamps a new block and keeps it. */
+    String keep(int index, long handle) {
+        if (handle == NONE) {
+            return "exhausted";
+        }
+        pool.segment(handle).set(JAVA_LONG, 0, STAMP);
+        blocks[index] = handle;
+        return "allocated";
+    }
+
+    String allocate(int index) {
+        try {
+            return keep(index, pool.tryAllocate());
+        } catch (IllegalStateException _) {
+            return "closed";
+        }
+    }
+
+    String await(int index) {
+        long start = System.nanoTime();
+        String outcome;
+        try {
+            outcome = keep(index, pool.allocate(PATIENCE));
+        } catch (PoolExhaustedException _) {
+            outcome = "timed out";
+        } catch (IllegalStateException _) {
+            outcome = "closed";
+        } catch (InterruptedException e) {
+            throw new AssertionError(e);
+        }
+        return System.nanoTime() - start < PATIENCE.toNanos() / 2 ? outcome : "overslept";
+    }
+
+    /** Does what the housekeeper does when a sweep is due. One thread at a time. */
+    void sweep() {
+        clock += Duration.ofHours(1).toNanos();
+        pool.upkeep.run(clock);
+    }
+
+    /** Lets a short step meet every part of a longer one on the other thread. */
+    static void dawdle() {
+        for (int spins = ThreadLocalRandom.current().nextInt(64); spins > 0; spins--) {
+            Thread.onSpinWait();
+        }
+    }
+
+    /** Returns "whole" if the kept blocks are intact, and freeing them makes each slot available exactly once. */
+    String audit() {
+        String verdict = freeAll();
+        if (verdict.equals("whole")) {
+            verdict = fill();
+        }
+        if (verdict.equals("whole")) {
+            SPARE.add(this);
+        }
+        return verdict;
+    }
+
+    /** The half of an audit that a closed pool can take. */
+    String freeAll() {
+        for (long block : blocks) {
+            if (block != NONE && pool.memory().get(JAVA_LONG, pool.offset(block)) != STAMP) {
+                return "a live block lost its bytes";
+            }
+            if (block != NONE && !pool.tryFree(block)) {
+                return "a live handle was rejected";
+            }
+        }
+        return "whole";
+    }
+
+    private String fill() {
+        int seen = 0;
+        for (long block = pool.tryAllocate(); block != NONE; block = pool.tryAllocate()) {
+            int index = (int) (pool.offset(block) / SLOT_SIZE);
+            if ((seen & 1 << index) != 0) {
+                return "a slot was handed out twice";
+            }
+            seen |= 1 << index;
+            keep(index, block);
+        }
+        if (Integer.bitCount(seen) != SLOTS) {
+            return "a slot was lost";
+        }
+        return pool.stock.slabs.committedBytes() == SLOTS * SLOT_SIZE ? "whole" : "a page in use counts as released";
+    }
+}

@@ -1,0 +1,52 @@
+package io.slabpool.soak;
+
+import io.slabpool.Pool;
+import io.slabpool.PoolStats;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.ToLongFunction;
+
+/** Trims, tunes and scrapes the pools while the workers use them. */
+final class Operator {
+
+    private static final int[] CACHE_SIZES = {0, 1, 3, 32, 100, 256, 256, 1000};
+
+    private static final Map<String, ToLongFunction<PoolStats>> TOTALS = Map.of(
+            "allocations", PoolStats::allocations,
+            "cacheMisses", PoolStats::cacheMisses,
+            "evictions", PoolStats::evictions,
+            "slabsReleased", PoolStats::slabsReleased,
+            "releasedBytes", PoolStats::releasedBytes,
+            "waits", PoolStats::waits,
+            "relocations", PoolStats::relocations);
+
+    private final List<Target> targets;
+    private final SplittableRandom random;
+    private final Map<Pool, PoolStats> lastScrape = new HashMap<>();
+
+    Operator(Targets targets, SplittableRandom random) {
+        this.targets = targets.all();
+        this.random = random;
+    }
+
+    void meddle() {
+        Pool pool = targets.get(random.nextInt(targets.size())).pool;
+        switch (random.nextInt(3)) {
+            case 0 -> pool.trim();
+            case 1 -> pool.setCacheSize(CACHE_SIZES[random.nextInt(CACHE_SIZES.length)]);
+            default -> scrape(pool);
+        }
+    }
+
+    private void scrape(Pool pool) {
+        PoolStats now = pool.stats();
+        PoolStats before = lastScrape.put(pool, now);
+        TOTALS.forEach((name, total) -> {
+            if (before != null && total.applyAsLong(now) < total.applyAsLong(before)) {
+                throw new AssertionError("The " + name + " of " + pool + " went down");
+            }
+        });
+    }
+}

@@ -1,0 +1,96 @@
+package io.slabpool.spring.autoconfigure;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/** Guesses what was meant by an unknown property. */
+final class Advice {
+
+    private static final List<String> SECTIONS = List.of("enabled", "defaults", "pools", "jetty");
+    private static final String KEYS = "The keys of a pool are " + String.join(", ", Key.names()) + ".";
+
+    private final Property property;
+
+    private Advice(Property property) {
+        this.property = property;
+    }
+
+    static String on(Property property) {
+        return new Advice(property).advise();
+    }
+
+    private String advise() {
+        List<String> path = property.path();
+        List<String> rest = path.subList(1, path.size());
+        if (property.isUnder("jetty")) {
+            return didYouMean("jetty.pool") + " It is the only key under allocator.jetty.";
+        }
+        if (property.isUnder("defaults")) {
+            return nearestKey(rest)
+                            .map(key -> didYouMean("defaults." + key) + " ")
+                            .orElse("")
+                    + KEYS;
+        }
+        return property.isUnder("pools") ? underPools(rest) : underRoot(path, rest);
+    }
+
+    private String underRoot(List<String> path, List<String> rest) {
+        Optional<String> section = Names.nearest(path.getFirst(), SECTIONS);
+        if (section.isPresent() && !property.isUnder("enabled")) {
+            return didYouMean(section.get() + (rest.isEmpty() ? "" : "." + String.join(".", rest)));
+        }
+        return nearestKey(path)
+                        .map(key -> didYouMean("defaults." + key))
+                        .or(() -> nearestSetting(path).map(setting -> didYouMean("pools." + setting)))
+                        .map(guess -> guess + " ")
+                        .orElse("")
+                + "Under allocator go only " + String.join(", ", SECTIONS) + "; a pool goes under allocator.pools.";
+    }
+
+    private String underPools(List<String> path) {
+        if (path.isEmpty()) {
+            return "Write each pool as allocator.pools.<name>.<key>. " + KEYS;
+        }
+        if (path.getFirst().isBlank()
+                || !(property.isVariable() || property.name().contains(path.getFirst()))) {
+            return "A pool's name cannot be blank, and needs brackets if it has more than ASCII letters, digits, '-'"
+                    + " and '_': allocator.pools[my name].max-size, or \"[my name]\": in YAML.";
+        }
+        if (path.size() > 2
+                && !property.isVariable()
+                && Key.named(path.getLast()).isPresent()) {
+            String pool = String.join(".", path.subList(0, path.size() - 1));
+            return "A pool's name needs brackets if it has a dot: allocator.pools[" + pool + "]." + path.getLast()
+                    + ", or \"[" + pool + "]\": with the quotes in YAML.";
+        }
+        return nearestSetting(path)
+                        .map(setting -> didYouMean("pools." + setting))
+                        .or(() -> nearestKey(path)
+                                .map(key -> "The pool's name is missing. " + didYouMean("pools.<name>." + key)))
+                        .orElse("Write each setting as allocator.pools.<name>.<key>.")
+                + " " + KEYS;
+    }
+
+    /** Reads a path as a pool's name and then a key, either of which may have come apart into several elements. */
+    private static Optional<String> nearestSetting(List<String> path) {
+        for (int at = path.size() - 1; at > 0; at--) {
+            Optional<String> key = nearestKey(path.subList(at, path.size()));
+            if (key.isPresent()) {
+                String pool = String.join("-", path.subList(0, at));
+                return Optional.of((pool.contains(".") ? "[" + pool + "]" : pool) + "." + key.get());
+            }
+        }
+        return Optional.empty();
+    }
+
+    private static Optional<String> nearestKey(List<String> words) {
+        return Names.nearest(String.join("-", words), Key.names());
+    }
+
+    private String didYouMean(String path) {
+        String name = "allocator." + path.replace(".[", "[");
+        String variable = name.replace("-", "").replace('.', '_').toUpperCase(Locale.ROOT);
+        return "Did you mean " + (property.isVariable() ? variable : name) + "?";
+    }
+}

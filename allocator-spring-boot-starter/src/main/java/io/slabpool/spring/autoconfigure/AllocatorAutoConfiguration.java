@@ -1,0 +1,41 @@
+package io.slabpool.spring.autoconfigure;
+
+import io.slabpool.spring.PoolBuilderCustomizer;
+import io.slabpool.spring.PoolRegistry;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
+import org.springframework.core.env.Environment;
+
+/**
+ * Makes a bean of each pool under {@code allocator.pools}, and a {@link PoolRegistry}. The meters, the endpoint, the
+ * health contributor and the Jetty adapter all follow the registry, so excluding this class turns the starter off.
+ */
+@AutoConfiguration
+@Conditional(OnAllocatorEnabledCondition.class)
+@Import(PoolBeanRegistrar.class)
+public final class AllocatorAutoConfiguration {
+
+    static final String REGISTRY_BEAN = "allocatorPoolRegistry";
+
+    AllocatorAutoConfiguration() {}
+
+    @Bean
+    static PoolFactory allocatorPoolFactory(
+            Environment environment, ObjectProvider<PoolBuilderCustomizer> customizers) {
+        return new PoolFactory(environment, customizers);
+    }
+
+    @Bean(REGISTRY_BEAN)
+    PoolRegistry allocatorPoolRegistry(ConfigurableListableBeanFactory beanFactory) {
+        return new BeanPoolRegistry(beanFactory, REGISTRY_BEAN);
+    }
+
+    @Bean
+    StartupReport allocatorStartupReport(PoolRegistry registry) {
+        return new StartupReport(registry, Runtime.getRuntime().maxMemory(), StartupReport.containerMemory());
+    }
+}

@@ -1,0 +1,84 @@
+package io.slabpool.spring.autoconfigure;
+
+import io.slabpool.Pool;
+import io.slabpool.spring.PoolRegistry;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.InvalidEndpointRequestException;
+import org.springframework.boot.actuate.endpoint.OperationResponseBody;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.boot.actuate.endpoint.annotation.Selector;
+import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+
+/** Shows what each pool is doing and, where the application allows it, tunes one while it runs. */
+@Endpoint(id = "allocator", defaultAccess = Access.READ_ONLY)
+final class AllocatorEndpoint {
+
+    private static final Log log = LogFactory.getLog("io.slabpool.spring");
+
+    record Pools(Map<String, PoolDescriptor> pools) implements OperationResponseBody {}
+
+    record Tuned(long trimmedBytes, PoolDescriptor pool) implements OperationResponseBody {}
+
+    private final PoolRegistry registry;
+
+    AllocatorEndpoint(PoolRegistry registry) {
+        this.registry = registry;
+    }
+
+    @ReadOperation
+    public Pools pools() {
+        Map<String, PoolDescriptor> pools = new LinkedHashMap<>();
+        registry.pools().forEach(pool -> pools.put(pool.name(), PoolDescriptor.of(pool)));
+        return new Pools(pools);
+    }
+
+    @ReadOperation
+    public @Nullable PoolDescriptor pool(@Selector String name) {
+        return registry.find(name).map(PoolDescriptor::of).orElse(null);
+    }
+
+    /** Takes its values as text, to read them as properties are read, and all of them before it changes anything. */
+    @WriteOperation
+    public @Nullable Tuned tune(
+            @Selector String name, @Nullable String cacheSize, @Nullable String releaseDelay, @Nullable String trim) {
+        Pool pool = registry.find(name).orElse(null);
+        if (pool == null) {
+            return null;
+        }
+        if (cacheSize == null && releaseDelay == null && trim == null) {
+            throw badRequest("Nothing to change: give cacheSize, releaseDelay or trim", null);
+        }
+        Optional<Integer> slots = parse("cacheSize", cacheSize, Values::slots);
+        Optional<Duration> delay = parse("releaseDelay", releaseDelay, Values::delay);
+        boolean trimNow = parse("trim", trim, Values::flag).orElse(false);
+
+        slots.ifPresent(pool::setCacheSize);
+        delay.ifPresent(pool::setReleaseDelay);
+        Tuned tuned = new Tuned(trimNow ? pool.trim() : 0, PoolDescriptor.of(pool));
+        log.info("Pool '" + name + "' was tuned through the endpoint: cache-size "
+                + tuned.pool().settings().cacheSize() + ", release-delay "
+                + tuned.pool().settings().releaseDelay() + ", " + Values.format(tuned.trimmedBytes()) + " trimmed");
+        return tuned;
+    }
+
+    private static <T> Optional<T> parse(String parameter, @Nullable String value, Function<String, T> parser) {
+        try {
+            return Optional.ofNullable(value).map(parser);
+        } catch (Values.UnreadableException e) {
+            throw badRequest("Invalid " + parameter + " '" + value + "': must be " + e.expected(), e);
+        }
+    }
+
+    private static InvalidEndpointRequestException badRequest(String reason, @Nullable Throwable cause) {
+        return new InvalidEndpointRequestException(reason, reason, cause);
+    }
+}

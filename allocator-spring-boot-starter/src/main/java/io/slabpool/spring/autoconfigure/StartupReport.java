@@ -1,0 +1,70 @@
+package io.slabpool.spring.autoconfigure;
+
+import static io.slabpool.spring.autoconfigure.Values.format;
+
+import com.sun.management.OperatingSystemMXBean;
+import io.slabpool.Pool;
+import io.slabpool.PoolStats;
+import io.slabpool.spring.PoolRegistry;
+import java.lang.management.ManagementFactory;
+import java.util.Locale;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+
+/**
+ * Logs one line for each pool, and warns if together they could outgrow the container. Boot never makes a bean of this
+ * type lazy, so every pool is built, and a bad one found, at startup.
+ */
+final class StartupReport implements SmartInitializingSingleton {
+
+    private static final Log log = LogFactory.getLog("io.slabpool.spring");
+
+    private final PoolRegistry registry;
+    private final long heap;
+    private final long memory;
+
+    StartupReport(PoolRegistry registry, long heap, long memory) {
+        this.registry = registry;
+        this.heap = heap;
+        this.memory = memory;
+    }
+
+    /** Returns the container's memory limit, or else the machine's memory; no limit if the runtime cannot tell. */
+    static long containerMemory() {
+        boolean canTell = ModuleLayer.boot().findModule("jdk.management").isPresent();
+        return canTell && ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system
+                ? system.getTotalMemorySize()
+                : Long.MAX_VALUE;
+    }
+
+    @Override
+    public void afterSingletonsInstantiated() {
+        long limits = 0;
+        for (Pool pool : registry.pools()) {
+            PoolStats stats = pool.stats();
+            log.info(describe(pool.name(), stats));
+            limits += stats.maxBytes();
+        }
+        if (limits > 0 && limits > memory - heap) {
+            log.warn("The pools' limits (" + format(limits) + ") plus the heap (" + format(heap) + ") exceed the "
+                    + format(memory) + " of this container or machine, so the process may be killed before a pool"
+                    + " reaches its limit. -XX:MaxDirectMemorySize does not cover pools: lower max-size or -Xmx, or"
+                    + " give the container more memory.");
+        }
+    }
+
+    private static String describe(String name, PoolStats stats) {
+        return "Pool '" + name + "': "
+                + (stats.slotSize() > 0 ? "fixed, slot-size " + format(stats.slotSize()) : "variable")
+                + ", alignment " + stats.alignment()
+                + ", max-size " + format(stats.maxBytes())
+                + ", slab-size " + format(stats.slabSize())
+                + ", cache-size " + stats.cacheSize()
+                + ", release-delay "
+                + stats.releaseDelay().toString().substring(2).toLowerCase(Locale.ROOT)
+                + ", wipe-on-free " + stats.wipeOnFree()
+                + ", leak-detection " + stats.leakDetection().name().toLowerCase(Locale.ROOT)
+                + ", back end " + stats.backEnd();
+    }
+}

@@ -1,0 +1,137 @@
+package io.slabpool.spring.autoconfigure;
+
+import io.slabpool.LeakDetection;
+import java.io.Serial;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.format.DateTimeParseException;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.springframework.format.annotation.DurationFormat;
+import org.springframework.util.unit.DataSize;
+
+/**
+ * Reads values as people type them. These are plain functions and no Spring converters, so the application's other
+ * properties convert as they always did.
+ */
+final class Values {
+
+    private static final String WHOLE = "\\d[\\d_]*";
+    private static final Pattern BYTES = Pattern.compile("(" + WHOLE + ") ?b?");
+    private static final Pattern SCALED = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?([kmgt])i?b?");
+    private static final Pattern DELAY = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?(ns|us|ms|s|m|h|d)");
+
+    private Values() {}
+
+    /** Every unit is a power of 1024, as in Spring Boot. A fraction of a byte is dropped. */
+    static DataSize size(String typed) {
+        String text = tidy(typed);
+        Matcher bytes = BYTES.matcher(text);
+        Matcher scaled = SCALED.matcher(text);
+        try {
+            if (bytes.matches()) {
+                return DataSize.ofBytes(times(bytes.group(1), 1));
+            }
+            if (scaled.matches()) {
+                return DataSize.ofBytes(times(scaled.group(1), 1024L << (10 * "kmgt".indexOf(scaled.group(2)))));
+            }
+        } catch (ArithmeticException tooLarge) {
+            throw new UnreadableException("a size of at most 1TB");
+        }
+        throw new UnreadableException("a positive size such as 4096, 64KB or 1.5GB, with a point for decimals");
+    }
+
+    /** A bare number other than 0 is refused: some would mean seconds by it, and Spring Boot milliseconds. */
+    static Duration delay(String typed) {
+        String text = tidy(typed);
+        Matcher simple = DELAY.matcher(text);
+        try {
+            if (simple.matches()) {
+                Duration unit = DurationFormat.Unit.fromSuffix(simple.group(2))
+                        .asChronoUnit()
+                        .getDuration();
+                return Duration.ofNanos(times(simple.group(1), unit.toNanos()));
+            }
+            Duration delay = text.equals("0") ? Duration.ZERO : Duration.parse(text);
+            if (delay.isNegative()) {
+                throw new UnreadableException("zero or longer");
+            }
+            return delay;
+        } catch (ArithmeticException tooLong) {
+            throw new UnreadableException("a delay of at most 100000d");
+        } catch (DateTimeParseException e) {
+            throw new UnreadableException("a delay of zero or longer with its unit, such as 500ms, 10s, 2m or PT10S");
+        }
+    }
+
+    static int slots(String typed) {
+        String text = tidy(typed);
+        if (text.matches(WHOLE) && number(text).compareTo(BigDecimal.valueOf(Integer.MAX_VALUE)) <= 0) {
+            return number(text).intValueExact();
+        }
+        throw new UnreadableException("a whole number of slots from 0 to " + Integer.MAX_VALUE + ", with no unit");
+    }
+
+    static boolean flag(String typed) {
+        return switch (tidy(typed)) {
+            case "true", "on", "yes", "1" -> true;
+            case "false", "off", "no", "0" -> false;
+            default -> throw new UnreadableException("true or false");
+        };
+    }
+
+    static LeakDetection leakDetection(String typed) {
+        return switch (tidy(typed)) {
+            case "off", "false" -> LeakDetection.OFF; // YAML reads a bare off as false
+            case "sampled" -> LeakDetection.SAMPLED;
+            case "full" -> LeakDetection.FULL;
+            default -> throw new UnreadableException("off, sampled or full");
+        };
+    }
+
+    /** Writes a size for people to read: to one decimal, in the largest unit that it fills. */
+    static String format(long bytes) {
+        int unit = Math.min((63 - Long.numberOfLeadingZeros(bytes | 1)) / 10, 4);
+        long scale = 1L << (10 * unit);
+        String number = bytes % scale == 0
+                ? Long.toString(bytes / scale)
+                : String.format(Locale.ROOT, "%.1f", (double) bytes / scale);
+        return number + (unit == 0 ? "B" : "KMGT".charAt(unit - 1) + "B");
+    }
+
+    /** Drops case, odd spaces, and the quotes that a properties file or an env file leaves in a value. */
+    private static String tidy(String typed) {
+        return typed.replaceAll("[\\h\\v]+", " ")
+                .strip()
+                .replaceFirst("^(['\"])(.*)\\1$", "$2")
+                .toLowerCase(Locale.ROOT);
+    }
+
+    private static long times(String number, long unit) {
+        return number(number).multiply(BigDecimal.valueOf(unit)).toBigInteger().longValueExact();
+    }
+
+    private static BigDecimal number(String digits) {
+        return new BigDecimal(digits.replace("_", ""));
+    }
+
+    /** Thrown for text that is no value of the wanted kind. The caller knows whose text it was. */
+    static final class UnreadableException extends IllegalArgumentException {
+
+        @Serial
+        private static final long serialVersionUID = 1;
+
+        private final String expected;
+
+        private UnreadableException(String expected) {
+            super("The value must be " + expected);
+            this.expected = expected;
+        }
+
+        /** Returns words that complete "must be". */
+        String expected() {
+            return expected;
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Shows every pool in Actuator's health endpoint. */
+@NullMarked
+package io.slabpool.spring.health;
+
+import org.jspecify.annotations.NullMarked;

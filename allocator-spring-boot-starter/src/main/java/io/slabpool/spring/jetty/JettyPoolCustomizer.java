@@ -1,0 +1,58 @@
+package io.slabpool.spring.jetty;
+
+import io.slabpool.VariablePool;
+import io.slabpool.spring.PoolRegistry;
+import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
+import org.springframework.boot.jetty.JettyWebServerFactory;
+import org.springframework.boot.web.server.WebServerFactory;
+import org.springframework.boot.web.server.WebServerFactoryCustomizer;
+import org.springframework.core.Ordered;
+import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
+
+/** Checks {@code allocator.jetty.pool} and hands the pool to Jetty. This class loads without Jetty. */
+final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerFactory>, Ordered {
+
+    private static final String PROPERTY = "allocator.jetty.pool";
+
+    private final @Nullable VariablePool pool;
+
+    JettyPoolCustomizer(Environment environment, PoolRegistry registry) {
+        String name = Binder.get(environment)
+                .bind(PROPERTY, String.class)
+                .orElseGet(() -> "")
+                .strip();
+        try {
+            this.pool = name.isEmpty() ? null : registry.get(name, VariablePool.class);
+        } catch (IllegalArgumentException e) {
+            throw new InvalidConfigurationPropertyValueException(
+                    PROPERTY, name, "It must name a variable pool. " + e.getMessage());
+        }
+    }
+
+    @Override
+    public void customize(WebServerFactory factory) {
+        if (pool == null) {
+            return;
+        }
+        ClassLoader loader = factory.getClass().getClassLoader();
+        if (!ClassUtils.isPresent("org.springframework.boot.jetty.JettyWebServerFactory", loader)
+                || !(factory instanceof JettyWebServerFactory jetty)) {
+            throw new InvalidConfigurationPropertyValueException(
+                    PROPERTY,
+                    pool.name(),
+                    "The embedded server is not Jetty: it comes from "
+                            + factory.getClass().getSimpleName()
+                            + ". Replace that server's starter with spring-boot-starter-jetty, or remove the property.");
+        }
+        ConnectorSwap.install(jetty, pool);
+    }
+
+    /** Last, to see the server customizers that the others add. */
+    @Override
+    public int getOrder() {
+        return LOWEST_PRECEDENCE;
+    }
+}

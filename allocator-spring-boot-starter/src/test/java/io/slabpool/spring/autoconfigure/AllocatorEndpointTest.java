@@ -1,0 +1,201 @@
+package io.slabpool.spring.autoconfigure;
+
+import static io.slabpool.spring.Apps.get;
+import static io.slabpool.spring.Apps.post;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slabpool.FixedPool;
+import io.slabpool.PoolStats;
+import io.slabpool.VariablePool;
+import io.slabpool.spring.Apps;
+import io.slabpool.spring.Docs;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.context.ConfigurableApplicationContext;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+class AllocatorEndpointTest {
+
+    private static ConfigurableApplicationContext app;
+
+    @BeforeAll
+    static void start() {
+        app = Apps.serve(
+                Apps.Everything.class,
+                "allocator.pools.orders.slot-size=64",
+                "allocator.pools.orders.cache-size=512",
+                "allocator.pools.tuned.slot-size=4KB",
+                "allocator.pools[a.b].max-size=16MB",
+                "management.endpoints.web.exposure.include=allocator,health,prometheus",
+                "management.endpoint.health.show-details=always",
+                "management.endpoint.allocator.access=unrestricted");
+    }
+
+    @AfterAll
+    static void stop() {
+        app.close();
+    }
+
+    @Test
+    void listsEveryPoolInOrderOfName() throws Exception {
+        JsonNode pools = json(get(app, "/actuator/allocator")).get("pools");
+
+        assertThat(pools.propertyNames()).containsExactly("a.b", "orders", "tuned");
+        assertThat(pools.at("/a.b/kind").asString()).isEqualTo("variable");
+        assertThat(pools.at("/a.b/settings").has("slotSize")).isFalse();
+    }
+
+    @Test
+    void describesAPoolInTheDocumentedShape() throws Exception {
+        FixedPool orders = app.getBean("orders", FixedPool.class);
+        long handle = orders.allocate();
+        JsonNode pool = json(get(app, "/actuator/allocator/orders"));
+        orders.free(handle);
+
+        JsonNode documented =
+                JsonMapper.shared().readTree(Docs.samples("actuator.md", "json").getFirst());
+        for (String part : new String[] {"", "/settings", "/statistics", "/sizeClasses/0"}) {
+            assertThat(pool.at(part).propertyNames())
+                    .containsExactlyInAnyOrderElementsOf(documented.at(part).propertyNames());
+        }
+        assertThat(pool.get("settings")).isEqualTo(documented.get("settings"));
+        assertThat(pool.at("/statistics/usedBytes").asLong()).isEqualTo(64);
+        assertThat(pool.at("/sizeClasses/0/liveBlocks").asLong()).isEqualTo(1);
+        assertThat(pool.get("slabsByOccupancy")
+                        .valueStream()
+                        .mapToLong(JsonNode::asLong)
+                        .sum())
+                .isEqualTo(1);
+    }
+
+    @Test
+    void findsAPoolWithADotInItsName() throws Exception {
+        assertThat(json(get(app, "/actuator/allocator/a.b")).get("name").asString())
+                .isEqualTo("a.b");
+    }
+
+    @Test
+    void anUnknownPoolIsNotFound() throws Exception {
+        assertThat(get(app, "/actuator/allocator/nope").statusCode()).isEqualTo(404);
+        assertThat(post(app, "/actuator/allocator/nope", "{\"trim\": true}").statusCode())
+                .isEqualTo(404);
+    }
+
+    @Test
+    void changesSettingsAndTrims() throws Exception {
+        FixedPool pool = app.getBean("tuned", FixedPool.class);
+        pool.setReleaseDelay(Duration.ofHours(1));
+        pool.free(pool.allocate());
+
+        JsonNode answer = json(post(
+                app, "/actuator/allocator/tuned", "{\"cacheSize\": 7, \"releaseDelay\": \"90 S\", \"trim\": true}"));
+
+        assertThat(answer.get("trimmedBytes").asLong()).isPositive();
+        assertThat(answer.at("/pool/settings/cacheSize").asInt()).isEqualTo(7);
+        assertThat(pool.stats().releaseDelay()).isEqualTo(Duration.ofSeconds(90));
+        assertThat(pool.stats().committedBytes()).isZero();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            {"cacheSize": -1, "releaseDelay": "1s", "trim": true}     | Invalid cacheSize '-1'
+            {"cacheSize": 1.5}                                        | Invalid cacheSize '1.5'
+            {"cacheSize": 99999999999}                                | Invalid cacheSize '99999999999'
+            {"cacheSize": ""}                                         | Invalid cacheSize
+            {"cacheSize": 3, "releaseDelay": "soon", "trim": true}    | Invalid releaseDelay 'soon'
+            {"cacheSize": 3, "releaseDelay": "-PT1S"}                 | Invalid releaseDelay '-PT1S'
+            {"cacheSize": 3, "releaseDelay": 10}                      | Invalid releaseDelay '10'
+            {"cacheSize": 3, "releaseDelay": "1s", "trim": "perhaps"} | Invalid trim 'perhaps'
+            {"cachesize": 3}                                          | give cacheSize, releaseDelay or trim
+            """)
+    void aBadValueIsNamedAndChangesNothing(String body, String message) throws Exception {
+        FixedPool pool = app.getBean("tuned", FixedPool.class);
+        pool.setCacheSize(64);
+        pool.setReleaseDelay(Duration.ofHours(1));
+        pool.free(pool.allocate());
+
+        HttpResponse<String> response = post(app, "/actuator/allocator/tuned", body);
+
+        assertThat(response.statusCode()).isEqualTo(400);
+        assertThat(response.body()).contains(message);
+        PoolStats stats = pool.stats();
+        assertThat(stats.cacheSize()).isEqualTo(64);
+        assertThat(stats.releaseDelay()).isEqualTo(Duration.ofHours(1));
+        assertThat(stats.committedBytes()).isPositive();
+    }
+
+    @Test
+    void tuningUnderLoadLosesNoBlockAndNoByte() throws Exception {
+        VariablePool pool = app.getBean("a.b", VariablePool.class);
+        AtomicBoolean done = new AtomicBoolean();
+        CompletableFuture<Void> load = CompletableFuture.runAsync(() -> churn(pool, done));
+        try {
+            for (int i = 0; i < 40; i++) {
+                int cacheSize = new int[] {0, 1, 300, Integer.MAX_VALUE}[i % 4];
+                String body =
+                        "{\"cacheSize\": " + cacheSize + ", \"releaseDelay\": \"" + i % 3 + "ms\", \"trim\": true}";
+                assertThat(post(app, "/actuator/allocator/a.b", body).statusCode())
+                        .isEqualTo(200);
+            }
+        } finally {
+            done.set(true);
+        }
+        load.join();
+
+        assertThat(pool.stats().allocations()).isPositive();
+        assertThat(pool.stats().usedBytes()).isZero();
+    }
+
+    @Test
+    void healthAndMetersAreServedBesideIt() throws Exception {
+        assertThat(json(get(app, "/actuator/health"))
+                        .at("/components/allocator/details/a.b/maxBytes")
+                        .asLong())
+                .isEqualTo(16 << 20);
+        assertThat(get(app, "/actuator/prometheus").body())
+                .contains("allocator_cache_size_slots{kind=\"fixed\",pool=\"orders\"} 512");
+    }
+
+    @Test
+    void isReadOnlyUntilTheApplicationOptsIn() throws Exception {
+        try (var readOnly = Apps.serve(
+                Apps.Everything.class,
+                "allocator.pools.io.cache-size=5",
+                "management.endpoints.web.exposure.include=allocator")) {
+            assertThat(get(readOnly, "/actuator/allocator/io").statusCode()).isEqualTo(200);
+            assertThat(post(readOnly, "/actuator/allocator/io", "{\"cacheSize\": 1}")
+                            .statusCode())
+                    .isEqualTo(405);
+            assertThat(readOnly.getBean(VariablePool.class).stats().cacheSize()).isEqualTo(5);
+        }
+    }
+
+    private static void churn(VariablePool pool, AtomicBoolean done) {
+        long[] handles = new long[500];
+        do {
+            Arrays.setAll(handles, i -> pool.allocate(8 + 8L * i));
+            for (long handle : handles) {
+                pool.segment(handle).set(JAVA_LONG, 0, handle);
+            }
+            for (long handle : handles) {
+                assertThat(pool.segment(handle).get(JAVA_LONG, 0)).isEqualTo(handle);
+                pool.free(handle);
+            }
+        } while (!done.get());
+    }
+
+    private static JsonNode json(HttpResponse<String> response) {
+        assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
+        return JsonMapper.shared().readTree(response.body());
+    }
+}

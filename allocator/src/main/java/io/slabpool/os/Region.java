@@ -35,6 +35,9 @@ public final class Region {
     private final AtomicLong releasedBytes = new AtomicLong();
     private final AtomicLong releasedMarks = new AtomicLong();
 
+    /** How far the last page reaches beyond the range, while it is committed. Those bytes are not counted. */
+    private volatile long overhang;
+
     public Region(BackEnd backEnd, long size, long alignment) {
         int pageSize = backEnd.pageSize();
         this.backEnd = backEnd;
@@ -65,6 +68,9 @@ public final class Region {
             if (fresh > 0) {
                 committedPages.addAndGet(fresh);
             }
+        }
+        if (end << pageShift > size) {
+            overhang = pages.byteSize() - size;
         }
     }
 
@@ -127,7 +133,7 @@ public final class Region {
     }
 
     public long committedBytes() {
-        return backEnd.canRelease() ? Math.min(committedPages.get() << pageShift, size) : size;
+        return backEnd.canRelease() ? Math.clamp((committedPages.get() << pageShift) - overhang, 0, size) : size;
     }
 
     public long releasedBytes() {
@@ -147,6 +153,9 @@ public final class Region {
             backEnd.release(pages.asSlice(from, to - from));
             released = true;
             committedPages.addAndGet(run.from() - run.to());
+            if (to > size) {
+                overhang = 0;
+            }
             releasedBytes.addAndGet(Math.min(to, size) - from);
             releasedMarks.addAndGet(run.marks());
         } finally {

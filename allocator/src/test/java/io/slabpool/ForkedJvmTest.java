@@ -1,0 +1,120 @@
+package io.slabpool;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The engine under other JVM options than the tests' own. */
+class ForkedJvmTest {
+
+    private static final String NATIVE_ACCESS = "--enable-native-access=ALL-UNNAMED";
+    private static final String DENY = "--illegal-native-access=deny";
+
+    @TempDir
+    Path scratch;
+
+    static final class Burst {
+        static void main() {
+            try (VariablePool pool =
+                    VariablePool.builder("io").maxSize(8L << 20).build()) {
+                long small = pool.allocate(100);
+                try (Lease lease = pool.lease(1 << 20)) {
+                    lease.buffer().putLong(42);
+                }
+                pool.free(small);
+                System.out.println(pool.stats().backEnd() + " released anything: " + (pool.trim() > 0));
+            } catch (IllegalStateException refused) {
+                System.out.println(refused.getMessage());
+            }
+        }
+    }
+
+    static final class ThreadCount {
+        static void main() {
+            int before = Thread.getAllStackTraces().size();
+            for (int round = 0; round < 2; round++) {
+                Pool first = FixedPool.builder("first", 64).build();
+                Pool second = VariablePool.builder("second").build();
+                first.close();
+                System.out.print(Thread.getAllStackTraces().size() - before);
+                second.close();
+                System.out.print(Thread.getAllStackTraces().size() - before);
+            }
+            FixedPool.builder("never closed", 64).build();
+        }
+    }
+
+    private static List<String> warningsIn(String output) {
+        return output.lines().filter(line -> line.startsWith("WARNING")).toList();
+    }
+
+    @Test
+    void withNativeAccessThereIsNoWarning() throws Exception {
+        String output = Jvm.runMain(scratch, Burst.class, NATIVE_ACCESS, DENY, "-XX:MaxDirectMemorySize=1m");
+
+        assertThat(output).contains("mmap released anything: true");
+        assertThat(warningsIn(output)).isEmpty();
+    }
+
+    @Test
+    void whereNativeAccessIsDeniedOneWarningSaysWhatIsLostAndHowToGetItBack() throws Exception {
+        String output = Jvm.runMain(scratch, Burst.class, DENY);
+
+        assertThat(output).contains("arena released anything: false");
+        assertThat(warningsIn(output)).singleElement().asString().contains("'io'", "never release", NATIVE_ACCESS);
+    }
+
+    @Test
+    void anUnknownOperatingSystemGetsTheFallbackToo() throws Exception {
+        String output = Jvm.runMain(scratch, Burst.class, NATIVE_ACCESS, "-Dos.name=Plan 9");
+
+        assertThat(output).contains("arena released anything: false");
+        assertThat(warningsIn(output)).singleElement().asString().contains("Plan 9");
+    }
+
+    @Test
+    void aFallbackThatDoesNotFitSaysWhatToChange() throws Exception {
+        assertThat(Jvm.runMain(scratch, Burst.class, DENY, "-XX:MaxDirectMemorySize=1m"))
+                .contains("'io' could not reserve", "max-size", "MaxDirectMemorySize", NATIVE_ACCESS);
+    }
+
+    @Test
+    void oneThreadServesAllPoolsEndsWithTheLastAndNeverHoldsUpExit() throws Exception {
+        assertThat(Jvm.runMain(scratch, ThreadCount.class, NATIVE_ACCESS)).endsWith("1010");
+    }
+
+    @Test
+    void aModuleCanUseItWithNothingElseOnTheModulePath() throws Exception {
+        Path descriptor =
+                Files.writeString(scratch.resolve("module-info.java"), "module app { requires io.slabpool; }");
+        Path main = Files.writeString(scratch.resolve("Main.java"), """
+                package app;
+
+                public class Main {
+                    public static void main(String[] args) {
+                        try (var pool = io.slabpool.FixedPool.builder("nodes", 64).maxSize(1 << 20).build()) {
+                            pool.free(pool.allocate());
+                            System.out.println("back end " + pool.stats().backEnd());
+                        }
+                    }
+                }
+                """);
+        Path app = scratch.resolve("app");
+        assertThat(Jvm.compile(
+                        "-p", Jvm.ENGINE.toString(), "-d", app.toString(), descriptor.toString(), main.toString()))
+                .isEmpty();
+        String path = Jvm.ENGINE + File.pathSeparator + app;
+        String flag = "--enable-native-access=io.slabpool";
+
+        assertThat(Jvm.run(scratch, List.of(DENY, flag, "-p", path, "-m", "app/app.Main")))
+                .contains("back end mmap")
+                .doesNotContain("WARNING");
+        assertThat(Jvm.run(scratch, List.of(DENY, "-p", path, "-m", "app/app.Main")))
+                .contains("back end arena", flag);
+    }
+}

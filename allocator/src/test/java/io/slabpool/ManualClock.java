@@ -1,0 +1,26 @@
+package io.slabpool;
+
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/** Does the housekeeper's work for an unattended pool, in time that passes only when a test says so. */
+final class ManualClock {
+
+    private final Upkeep upkeep;
+
+    /** Like {@link System#nanoTime}, it may overflow; this one soon does. */
+    private long now = Long.MAX_VALUE - TimeUnit.SECONDS.toNanos(7);
+
+    ManualClock(Pool pool) {
+        upkeep = ((AbstractPool) pool).upkeep;
+    }
+
+    void advance(Duration time) {
+        long left = time.toNanos();
+        for (long due = upkeep.run(now); due <= left; due = upkeep.run(now)) {
+            now += due;
+            left -= due;
+        }
+        now += left;
+    }
+}

@@ -1,0 +1,148 @@
+package io.slabpool;
+
+import static io.slabpool.Bytes.MIB;
+import static io.slabpool.Threads.eventually;
+import static io.slabpool.Threads.eventuallyAfterGc;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.slabpool.os.BackEnd;
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
+
+/** What the kernel says, not what the statistics say. The real housekeeper does the work. */
+@EnabledOnOs(OS.LINUX)
+class ResidencyTest extends PoolTest {
+
+    private static final Duration SHORT = Duration.ofMillis(50);
+
+    private final long page = BackEnd.best().pageSize();
+
+    private FixedPool poolOfPages(long bytes) {
+        return open(FixedPool.builder("burst", page).maxSize(bytes).releaseDelay(SHORT));
+    }
+
+    private List<Long> touchAll(FixedPool pool) {
+        List<Long> handles = repeat(pool.stats().maxBytes() / page, pool::allocate);
+        handles.forEach(handle -> pool.segment(handle).set(JAVA_LONG, 0, handle));
+        assertThat(Residency.bytesOf(pool.memory())).isEqualTo(pool.stats().maxBytes());
+        return handles;
+    }
+
+    @Test
+    void memoryFallsAfterABurstWithNoCallAtAll() {
+        FixedPool pool = poolOfPages(512 * MIB);
+        MemorySegment memory = pool.memory();
+
+        touchAll(pool).forEach(pool::free);
+
+        eventually(() -> assertThat(Residency.bytesOf(memory)).isZero());
+    }
+
+    @Test
+    void memoryFallsWhileOneCachedBlockKeepsCycling() {
+        FixedPool pool = poolOfPages(512 * MIB);
+        thin(pool, touchAll(pool), 0);
+
+        eventually(() -> {
+            for (int i = 0; i < 1000; i++) {
+                try (Lease lease = pool.lease()) {
+                    lease.segment().set(JAVA_LONG, 0, i);
+                }
+            }
+            assertThat(Residency.bytesOf(pool.memory())).isEqualTo(page);
+        });
+    }
+
+    @Test
+    void onlyThePagesOfScatteredSurvivorsStay() {
+        FixedPool pool = poolOfPages(64 * MIB);
+        List<Long> handles = touchAll(pool);
+
+        List<Long> survivors = thin(pool, handles, handles.size() / 20);
+
+        eventually(() -> assertThat(Residency.bytesOf(pool.memory())).isEqualTo(survivors.size() * page));
+        assertThat(survivors).allMatch(handle -> pool.segment(handle).get(JAVA_LONG, 0) == handle);
+    }
+
+    @Test
+    void aLargeBlockCostsNothingUntilItIsTouchedAndNothingAfterItIsFreed() {
+        VariablePool pool = open(VariablePool.builder("large").releaseDelay(SHORT));
+        long handle = pool.allocate(32 * MIB);
+        assertThat(Residency.bytesOf(pool.memory())).isZero();
+        pool.segment(handle).fill((byte) 7);
+
+        pool.free(handle);
+
+        eventually(() -> assertThat(Residency.bytesOf(pool.memory())).isZero());
+    }
+
+    @Test
+    void residentMemoryFollowsARelocationPass() {
+        FixedPool pool = open(FixedPool.builder("index", 64).maxSize(32 * MIB));
+        List<Long> handles = repeat(32 * MIB / 64, pool::allocate);
+        pool.memory().fill((byte) 7);
+        List<Long> survivors = thin(pool, handles, handles.size() / 20);
+
+        survivors.replaceAll(pool::relocate);
+        pool.trim();
+
+        assertThat(Residency.bytesOf(pool.memory()))
+                .isLessThanOrEqualTo(pool.stats().committedBytes())
+                .isLessThanOrEqualTo(pool.stats().usedBytes() * 5 / 4);
+    }
+
+    @Test
+    void hugePagesAreTurnedOffSoThatTheyCannotUndoARelease() throws IOException {
+        assumeTrue(Files.exists(Path.of("/sys/kernel/mm/transparent_hugepage")), "the kernel has huge pages");
+
+        assertThat(Residency.flagsAt(poolOfPages(8 * MIB).memory().address())).contains("nh");
+    }
+
+    @Test
+    void theRangeIsUnmappedOnceTheLastViewIsGoneAndNoSooner() throws IOException {
+        List<ByteBuffer> views = new ArrayList<>(List.of(staleViewOfAClosedPool()));
+        long address = MemorySegment.ofBuffer(views.getFirst()).address();
+        awaitCleaners();
+        assertThat(views.getFirst().putLong(0, 42).getLong(0)).isEqualTo(42);
+        assertThat(Residency.flagsAt(address)).contains("rd", "wr");
+
+        views.clear();
+
+        // Something else may be mapped there by then, but not with a pool's advice.
+        eventuallyAfterGc(() -> assertThat(Residency.flagsAt(address)).doesNotContain("nh"));
+    }
+
+    private static ByteBuffer staleViewOfAClosedPool() {
+        try (VariablePool pool = VariablePool.builder("gone").build();
+                Lease lease = pool.lease(100)) {
+            return lease.buffer().slice(8, 8).duplicate();
+        }
+    }
+
+    /** Returns once arenas that were dropped after the pool have been cleaned. */
+    private static void awaitCleaners() {
+        for (int round = 0; round < 2; round++) {
+            AtomicBoolean cleaned = new AtomicBoolean();
+            dropArena(() -> cleaned.set(true));
+            eventuallyAfterGc(() -> assertThat(cleaned).isTrue());
+        }
+    }
+
+    @SuppressWarnings("restricted")
+    private static void dropArena(Runnable cleanup) {
+        var _ = MemorySegment.NULL.reinterpret(Arena.ofAuto(), _ -> cleanup.run());
+    }
+}

@@ -49,13 +49,12 @@ final class Advice {
     }
 
     private String underPools(List<String> path) {
-        if (path.isEmpty()) {
-            return "Write each pool as allocator.pools.<name>.<key>. " + KEYS;
-        }
-        if (path.getFirst().isBlank()
-                || !(property.isVariable() || property.name().contains(path.getFirst()))) {
+        if (property.lacksBrackets() || (!path.isEmpty() && path.getFirst().isBlank())) {
             return "A pool's name cannot be blank, and needs brackets if it has more than ASCII letters, digits, '-'"
                     + " and '_': allocator.pools[my name].max-size, or \"[my name]\": in YAML.";
+        }
+        if (path.isEmpty()) {
+            return "Write each pool as allocator.pools.<name>.<key>. " + KEYS;
         }
         if (path.size() > 2
                 && !property.isVariable()

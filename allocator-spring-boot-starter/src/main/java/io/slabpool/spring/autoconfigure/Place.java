@@ -40,11 +40,14 @@ sealed interface Place {
         if (property.isVariable()) {
             return split(path).filter(setting -> !setting.pool().isEmpty());
         }
-        // Boot drops the characters that a name may only have in brackets, so what is left is not what was typed.
-        if (path.isEmpty() || path.getFirst().isBlank() || !property.name().contains(path.getFirst())) {
+        if (path.isEmpty() || path.getFirst().isBlank() || property.lacksBrackets()) {
             return Optional.empty();
         }
         String pool = path.getFirst();
+        if (pool.matches("\\d+")) {
+            throw property.unknown("allocator.pools is a map from names to pools, not a list: write"
+                    + " allocator.pools.<name>.<key>, with a name that is not just a number.");
+        }
         if (path.size() == 1 && property.value().isEmpty() && Key.named(pool).isEmpty()) {
             return Optional.of(new BarePool(pool));
         }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.PlaceholdersResolver;
@@ -38,6 +39,7 @@ record Property(
         boolean isVariable) {
 
     private static final ConfigurationPropertyName ROOT = ConfigurationPropertyName.of("allocator");
+    private static final Pattern MANGLED_POOL_NAME = Pattern.compile("(?i)^[^.]*\\.pools\\.(-|[\\w-]*[^\\w.\\[-])");
 
     /** Returns the properties of every source, each after those that it overrides. */
     static List<Property> readAll(Environment environment) {
@@ -85,6 +87,11 @@ record Property(
     /** Returns whether the path starts with this element, in any spelling. */
     boolean isUnder(String element) {
         return Names.uniform(path.getFirst()).equals(element);
+    }
+
+    /** Returns whether Boot has dropped characters from the pool's name, which it keeps only in brackets. */
+    boolean lacksBrackets() {
+        return MANGLED_POOL_NAME.matcher(name).find();
     }
 
     <T> T parse(Function<String, T> parser) {

@@ -1,0 +1,58 @@
+package io.slabpool.spring;
+
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ArchitectureTest {
+
+    private static final JavaClasses STARTER = new ClassFileImporter()
+            .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+            .importPackages("io.slabpool.spring");
+
+    @Test
+    void packagesHaveNoCycles() {
+        slices().matching("io.slabpool.(**)").should().beFreeOfCycles().check(STARTER);
+    }
+
+    @Test
+    void onlyTheEnginesExportedPackageIsUsed() {
+        noClasses()
+                .should()
+                .dependOnClassesThat(resideInAPackage("io.slabpool..")
+                        .and(resideOutsideOfPackages("io.slabpool", "io.slabpool.spring..")))
+                .check(STARTER);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"io.micrometer.., metrics", "org.eclipse.jetty.., jetty", "org.springframework.boot.health.., health"})
+    void anOptionalLibraryStaysInItsOwnPackage(String library, String home) {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("io.slabpool.spring." + home)
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(library)
+                .check(STARTER);
+    }
+
+    @Test
+    void onlyThreeTypesArePublic() {
+        assertThat(STARTER)
+                .filteredOn(
+                        type -> type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
+                .extracting(JavaClass::getSimpleName)
+                .containsExactlyInAnyOrder("PoolRegistry", "PoolBuilderCustomizer", "AllocatorAutoConfiguration");
+    }
+}

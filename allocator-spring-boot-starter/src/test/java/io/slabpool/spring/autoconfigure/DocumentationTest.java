@@ -1,0 +1,127 @@
+package io.slabpool.spring.autoconfigure;
+
+import static io.slabpool.spring.Contexts.starter;
+import static io.slabpool.spring.autoconfigure.Sources.yaml;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slabpool.Pool;
+import io.slabpool.spring.Apps;
+import io.slabpool.spring.Docs;
+import io.slabpool.spring.PoolRegistry;
+import java.lang.reflect.RecordComponent;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.springframework.util.ClassUtils;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** Holds the manual and the configuration metadata to the code. */
+class DocumentationTest {
+
+    private static final String IMPORTS = """
+            import io.slabpool.*;
+            import io.slabpool.spring.*;
+            import java.lang.foreign.*;
+            import org.springframework.beans.factory.annotation.*;
+            import org.springframework.context.annotation.*;
+            import org.springframework.stereotype.*;
+            """;
+
+    @Test
+    void theConfigurationSamplesCompileAndRunTogether(@TempDir Path dir) throws Exception {
+        Path source = Files.writeString(
+                dir.resolve("Samples.java"), IMPORTS + String.join("\n", Docs.samples("configuration.md", "java")));
+        assertThat(ToolProvider.getSystemJavaCompiler()
+                        .run(
+                                null,
+                                null,
+                                null,
+                                "-proc:none",
+                                "-cp",
+                                System.getProperty("java.class.path"),
+                                source.toString()))
+                .isZero();
+
+        try (URLClassLoader loader = new URLClassLoader(new URL[] {dir.toUri().toURL()})) {
+            starter()
+                    .withClassLoader(loader)
+                    .withInitializer(
+                            yaml(Docs.samples("configuration.md", "yaml").getFirst()))
+                    .withUserConfiguration(loader.loadClass("OrderBook"), loader.loadClass("Pools"))
+                    .run(context -> {
+                        PoolRegistry registry = context.getBean(PoolRegistry.class);
+                        assertThat(registry.pools())
+                                .extracting(Pool::name)
+                                .containsExactly("io", "orders", "points", "scratch");
+                        assertThat(registry.get("orders").stats().wipeOnFree()).isTrue();
+                    });
+        }
+    }
+
+    @Test
+    void theActuatorAndJettySamplesRunTogether(@TempDir Path dir) throws Exception {
+        String both = Docs.samples("actuator.md", "yaml").getFirst()
+                + Docs.samples("jetty.md", "yaml").getFirst();
+        Path file = Files.writeString(dir.resolve("application.yml"), both);
+
+        try (var app = Apps.serve(
+                Apps.Everything.class,
+                "spring.config.location=" + file.toUri(),
+                "spring.main.lazy-initialization=true")) {
+            assertThat(Apps.post(app, "/actuator/allocator/http", "{\"trim\": true}")
+                            .statusCode())
+                    .isEqualTo(200);
+            assertThat(Apps.get(app, "/actuator/metrics/allocator.allocations").body())
+                    .containsPattern("\"value\":[1-9]");
+        }
+    }
+
+    @Test
+    void theMetadataHasEveryKeyWithItsType() throws Exception {
+        Map<String, JsonNode> metadata = metadata();
+
+        assertThat(metadata).containsKeys("allocator.enabled", "allocator.jetty.pool");
+        assertThat(metadata.get("allocator.pools").get("type").asString()).contains(PoolProperties.class.getName());
+        assertThat(PoolProperties.class.getRecordComponents()).hasSameSizeAs(Key.values());
+        for (RecordComponent component : PoolProperties.class.getRecordComponents()) {
+            Key key = Key.named(component.getName()).orElseThrow();
+            String type = metadata.get("allocator.defaults." + key).get("type").asString();
+            assertThat(ClassUtils.forName(type, null)).isEqualTo(component.getType());
+            assertThat(Docs.page("configuration.md")).contains("| `" + key + "` |");
+        }
+    }
+
+    @Test
+    void theMetadatasDefaultsAreTheEngines() {
+        String[] spelledOut = metadata().entrySet().stream()
+                .filter(entry -> entry.getKey().startsWith("allocator.defaults."))
+                .filter(entry -> entry.getValue().has("defaultValue"))
+                .map(entry -> entry.getKey().replace("defaults", "pools.explicit") + "="
+                        + entry.getValue().get("defaultValue").asString())
+                .toArray(String[]::new);
+
+        starter()
+                .withPropertyValues(spelledOut)
+                .withPropertyValues("allocator.pools.implicit=")
+                .run(context -> assertThat(PoolDescriptor.of(context.getBean("explicit", Pool.class))
+                                .settings())
+                        .isEqualTo(PoolDescriptor.of(context.getBean("implicit", Pool.class))
+                                .settings()));
+    }
+
+    private static Map<String, JsonNode> metadata() {
+        Map<String, JsonNode> byName = new LinkedHashMap<>();
+        JsonMapper.shared()
+                .readTree(Path.of("src/main/resources/META-INF/spring-configuration-metadata.json"))
+                .get("properties")
+                .forEach(property -> byName.put(property.get("name").asString(), property));
+        return byName;
+    }
+}

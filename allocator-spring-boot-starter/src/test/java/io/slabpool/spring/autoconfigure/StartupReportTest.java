@@ -1,0 +1,49 @@
+package io.slabpool.spring.autoconfigure;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slabpool.spring.Contexts;
+import io.slabpool.spring.PoolRegistry;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.ExtendWith;
+import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
+
+@ExtendWith(OutputCaptureExtension.class)
+class StartupReportTest {
+
+    private static final long MB = 1 << 20;
+
+    private final ApplicationContextRunner runner = Contexts.starter()
+            .withPropertyValues(
+                    "allocator.defaults.max-size=8MB", "allocator.pools.orders.slot-size=64", "allocator.pools.io=");
+
+    @Test
+    void logsOneLinePerPool(CapturedOutput output) {
+        runner.run(_ -> assertThat(output.getOut().lines().filter(line -> line.contains("Pool '")))
+                .satisfiesExactly(
+                        io -> assertThat(io).contains("Pool 'io': variable", "max-size 8MB"),
+                        orders -> assertThat(orders)
+                                .contains("Pool 'orders': fixed, slot-size 64B", "cache-size 256, release-delay 10s")));
+    }
+
+    @Test
+    void warnsOnlyWhenTheLimitsAndTheHeapExceedTheMemory(CapturedOutput output) {
+        runner.run(context -> {
+            PoolRegistry registry = context.getBean(PoolRegistry.class);
+
+            new StartupReport(registry, 100 * MB, 116 * MB).afterSingletonsInstantiated();
+            assertThat(output).doesNotContain("exceed");
+
+            new StartupReport(registry, 100 * MB, 115 * MB).afterSingletonsInstantiated();
+            assertThat(output).contains("limits (16MB) plus the heap (100MB) exceed the 115MB", "MaxDirectMemorySize");
+        });
+    }
+
+    @Test
+    void comparesAgainstTheMemoryThatTheJvmSees(CapturedOutput output) {
+        runner.withPropertyValues("allocator.defaults.max-size=1TB")
+                .run(_ -> assertThat(output).contains("exceed the " + Values.format(StartupReport.containerMemory())));
+    }
+}

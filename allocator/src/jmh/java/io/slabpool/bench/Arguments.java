@@ -12,10 +12,10 @@ record Arguments(List<String> flags, List<Pattern> patterns, List<String> jmhOpt
     static final String USAGE = """
             Usage: allocator/benchmark [OPTION]... [REGEX]... [-- JMH_OPTION...]
 
-            Runs the trials whose ids contain a match of any REGEX, or all of them, and prints
-            their sections' tables. A trial that is not run keeps its stored result.
+            Runs the trials in whose id a REGEX matches from the start of a word, or all of them,
+            and prints their sections' tables. A trial that is not run keeps its stored result.
 
-              --quick    one fork and fewer iterations; results are stored apart from full ones
+              --quick    one fork and short iterations; results are stored apart from full ones
               --list     print the ids of the trials, and run nothing
               --report   print the tables from stored results, and run nothing
               --publish  also rewrite the tables and charts in docs/
@@ -42,7 +42,7 @@ record Arguments(List<String> flags, List<Pattern> patterns, List<String> jmhOpt
                 flags,
                 own.stream()
                         .filter(word -> !flags.contains(word))
-                        .map(Pattern::compile)
+                        .map(regex -> Pattern.compile("\\b(?:" + regex + ")"))
                         .toList(),
                 words.stream().skip(end + 1L).toList());
     }

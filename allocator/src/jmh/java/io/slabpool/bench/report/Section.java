@@ -16,6 +16,15 @@ public interface Section {
 
     /** Every section, in the order of the report. */
     static List<Section> all() {
-        return List.of(new SpeedSection(), new FlatCostSection(), new ScrapeSection(), new CacheSweepSection());
+        return List.of(
+                new SpeedSection(),
+                new BurstSection(),
+                new CompactionSection(),
+                new LatencySection(),
+                new LockSection(),
+                new FlatCostSection(),
+                new FootprintSection(),
+                new ScrapeSection(),
+                new CacheSweepSection());
     }
 }

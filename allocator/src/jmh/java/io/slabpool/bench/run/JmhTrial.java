@@ -60,8 +60,8 @@ public record JmhTrial(String id, Load load, Contender contender, ThreadKind thr
 
     private Options options(Effort effort) throws CommandLineOptionException {
         Options given = new CommandLineOptions(effort.jmhOptions().toArray(String[]::new));
-        TimeValue length = TimeValue.milliseconds(load.isLong() ? 400 : 200);
-        int warmUps = load.isLong() ? 2 : 5;
+        TimeValue length = TimeValue.milliseconds((load.isLong() ? 400 : 200) / (effort.quick() ? 2 : 1));
+        int warmUps = !load.isLong() ? 6 : effort.quick() ? 1 : 2;
         int iterations = load.isLong() || effort.quick() ? 3 : 5;
         ChainedOptionsBuilder options = new OptionsBuilder()
                 .parent(given)
@@ -88,7 +88,7 @@ public record JmhTrial(String id, Load load, Contender contender, ThreadKind thr
     private List<String> jvmArguments() {
         // A million live buffer objects need room; everything else starts sooner in a small heap.
         boolean manyObjects = load.isLong() && contender.kind == Contender.Kind.THREAD_SAFE_JAVA;
-        List<String> arguments = Jvm.arguments(manyObjects ? 1536 : 256);
+        List<String> arguments = Jvm.arguments(manyObjects ? 1024 : 128);
         arguments.add("-XX:+UseTransparentHugePages"); // for the heap alone, which is then touched much sooner
         arguments.addAll(contender.jvmArguments());
         arguments.addAll(threadKind.jvmArguments());

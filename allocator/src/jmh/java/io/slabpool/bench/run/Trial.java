@@ -13,6 +13,11 @@ public interface Trial {
     /** Says why the trial cannot run on this machine, if it cannot. */
     Optional<String> obstacle();
 
+    /** Whether it can run at the same time as others that can. */
+    default boolean mayOverlap() {
+        return false;
+    }
+
     /** Returns the trial's figures by name. */
     Map<String, Double> run(Effort effort) throws Exception;
 

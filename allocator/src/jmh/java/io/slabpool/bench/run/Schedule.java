@@ -1,0 +1,64 @@
+package io.slabpool.bench.run;
+
+import com.sun.management.OperatingSystemMXBean;
+import java.lang.management.ManagementFactory;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** Runs trials one after another, then those that may overlap together, and prints a line for each. */
+public final class Schedule {
+
+    /** Allowed for each overlapping trial: more than the 1 GiB that it touches and its heap. */
+    private static final long ROOM = 2L << 30;
+
+    private final List<Trial> trials;
+    private final Effort effort;
+    private final Results results;
+    private final AtomicInteger ended = new AtomicInteger();
+    private volatile boolean failed;
+
+    public Schedule(List<Trial> trials, Effort effort, Results results) {
+        this.trials = trials;
+        this.effort = effort;
+        this.results = results;
+    }
+
+    /** Returns whether no trial failed. A missed target is a result, and no failure. */
+    public boolean run() {
+        trials.stream().filter(trial -> !trial.mayOverlap()).forEach(this::attempt);
+        long memory =
+                ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
+        try (ExecutorService together = Executors.newFixedThreadPool(Math.clamp(memory / ROOM - 2, 1, 16))) {
+            trials.stream().filter(Trial::mayOverlap).forEach(trial -> together.execute(() -> attempt(trial)));
+        }
+        return !failed;
+    }
+
+    private void attempt(Trial trial) {
+        long start = System.nanoTime();
+        String outcome;
+        try {
+            outcome = measure(trial);
+        } catch (Exception e) {
+            e.printStackTrace();
+            failed = true;
+            outcome = "failed";
+        }
+        double seconds = (System.nanoTime() - start) / 1e9;
+        System.err.printf(
+                "%3d/%d  %-48s %5.1f s  %s%n", ended.incrementAndGet(), trials.size(), trial.id(), seconds, outcome);
+    }
+
+    private String measure(Trial trial) throws Exception {
+        results.forget(trial);
+        Optional<String> obstacle = trial.obstacle();
+        if (obstacle.isPresent()) {
+            return "skipped: " + obstacle.get();
+        }
+        results.store(trial, trial.run(effort));
+        return results.nanos(trial).isKnown() ? results.nanos(trial) + " ns" : "";
+    }
+}

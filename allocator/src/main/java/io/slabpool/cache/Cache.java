@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class Cache extends Ring {
 
     enum Kind {
-        /** Used by one platform thread. Others may take its slots. */
+        /** Used by one thread. Others may take its slots. */
         SEAT,
         /** Used by whichever thread holds the lock. */
         STRIPE,

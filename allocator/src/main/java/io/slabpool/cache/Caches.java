@@ -15,12 +15,17 @@ import org.jspecify.annotations.Nullable;
  * The caches of one size class, and which thread uses which.
  *
  * <p>A platform thread takes the <em>seat</em> that its id maps to, and keeps it for life. Virtual threads, and threads
- * whose seat is taken, share a few <em>stripes</em> for the price of a lock. Both tables are of fixed size, and a
- * thread holds no reference to either.
+ * whose seat is taken, share a few <em>stripes</em> for the price of a lock. A virtual thread that allocates a lot is
+ * offered a seat too, from a row of their own. The tables are of fixed size, and a thread holds no reference to them.
  */
 public final class Caches {
 
-    private static final int SEATS = 512;
+    private static final int PLATFORM_SEATS = 512;
+    private static final int VIRTUAL_SEATS = 64;
+
+    /** Each stripe offers a seat to whoever makes one in this many of its allocations, which favours the busy. */
+    private static final int OFFER_EVERY = 4096;
+
     private static final int STRIPES =
             (int) Bits.ceilPowerOfTwo(4L * Runtime.getRuntime().availableProcessors());
 
@@ -30,7 +35,7 @@ public final class Caches {
     volatile Roster roster = new Roster(List.of(), CacheCounts.ZERO);
 
     /** Written under this object's lock. A racing reader looks only at the final owner, unless the seat is its own. */
-    private final @Nullable Cache[] seats = new Cache[SEATS];
+    private final @Nullable Cache[] seats = new Cache[PLATFORM_SEATS + VIRTUAL_SEATS];
 
     private final AtomicReferenceArray<@Nullable Cache> stripes = new AtomicReferenceArray<>(STRIPES);
 
@@ -93,11 +98,16 @@ public final class Caches {
         if (stripe == null) {
             return takeUncached();
         }
+        long handle;
         try {
-            return stripe.popOrRefill();
+            handle = stripe.popOrRefill();
         } finally {
             stripe.unlock();
         }
+        if ((stripe.pops & (OFFER_EVERY - 1)) == 0 && handle != NONE) { // a harmless race
+            claimSeat(thread);
+        }
+        return handle;
     }
 
     private void giveToStripe(Thread thread, long handle) {
@@ -119,15 +129,20 @@ public final class Caches {
 
     @SuppressWarnings("ReferenceEquality")
     private @Nullable Cache seatOf(Thread thread) {
-        int index = (int) thread.threadId() & (SEATS - 1);
-        Cache seat = seats[index];
+        Cache seat = seats[seatIndex(thread)];
         if (seat != null && seat.owner == thread) {
             return seat;
         }
-        return thread.isVirtual() || (seat != null && !seat.isAbandoned()) ? null : claimSeat(index, thread);
+        return thread.isVirtual() || (seat != null && !seat.isAbandoned()) ? null : claimSeat(thread);
     }
 
-    private @Nullable Cache claimSeat(int index, Thread thread) {
+    private static int seatIndex(Thread thread) {
+        int id = (int) thread.threadId();
+        return thread.isVirtual() ? PLATFORM_SEATS + (id & (VIRTUAL_SEATS - 1)) : id & (PLATFORM_SEATS - 1);
+    }
+
+    private @Nullable Cache claimSeat(Thread thread) {
+        int index = seatIndex(thread);
         Cache previous = seats[index];
         if (previous != null && previous.isAbandoned()) {
             close(previous);
@@ -186,7 +201,7 @@ public final class Caches {
             if (open.remove(cache)) {
                 roster = new Roster(open, roster.closed.plus(countsOf(cache, 0)));
                 if (cache.kind == Kind.SEAT && cache.owner != null) {
-                    seats[(int) cache.owner.threadId() & (SEATS - 1)] = null;
+                    seats[seatIndex(cache.owner)] = null;
                 }
             }
         }

@@ -116,15 +116,25 @@ public final class SizeClass {
 
     /** Takes back the slots of {@code count} handles that start at {@code from} in a ring. */
     public synchronized void evict(long[] ring, int from, int count) {
-        for (int i = 0; i < count; i++) {
-            giveSlot(states.slotOf(ring[(from + i) & (ring.length - 1)]));
+        int mask = ring.length - 1;
+        for (int position = from, end = from + count; position != end; ) {
+            long slot = states.slotOf(ring[position & mask]);
+            Slab slab = slabs.slabOf(slot);
+            do { // blocks that die together tend to have been born together
+                slab.give(slot);
+                slot = states.slotOf(ring[++position & mask]);
+            } while (position != end && slab.has(slot));
+            settle(slab);
         }
         takenSlots -= count;
     }
 
     /** Takes back one slot. */
     public synchronized void give(long handle) {
-        giveSlot(states.slotOf(handle));
+        long slot = states.slotOf(handle);
+        Slab slab = slabs.slabOf(slot);
+        slab.give(slot);
+        settle(slab);
         takenSlots -= 1;
     }
 
@@ -176,9 +186,8 @@ public final class SizeClass {
         return count;
     }
 
-    private void giveSlot(long slot) {
-        Slab slab = slabs.slabOf(slot);
-        slab.give(slot);
+    /** Follows the return of slots to a slab. */
+    private void settle(Slab slab) {
         if (!slab.changed) {
             slab.changed = true;
             changedUnits.set(slab.span.first());
@@ -202,7 +211,7 @@ public final class SizeClass {
     }
 
     static int bucketOf(Slab slab) {
-        return slab.taken == 0 ? EMPTY : 1 + slab.taken * STEPS / slab.capacity;
+        return slab.taken == 0 ? EMPTY : 1 + slab.takenOutOf(STEPS);
     }
 
     private synchronized @Nullable Slab open() {

@@ -16,6 +16,8 @@ public final class Slab extends Buckets.Member<Slab> {
     /** The {@link #sizeClass} of a large block. */
     public static final int LARGE = -1;
 
+    private static final int RECIPROCAL_SHIFT = 52;
+
     final Span span;
     final long offset;
     final long bytes;
@@ -26,6 +28,7 @@ public final class Slab extends Buckets.Member<Slab> {
     private final int sizeClass;
     private final long stride;
     private final long blockSize;
+    private final long reciprocal;
 
     /** taken = live + cached = capacity - bits set in vacancy */
     int taken;
@@ -50,6 +53,7 @@ public final class Slab extends Buckets.Member<Slab> {
         this.stride = stride;
         this.blockSize = blockSize;
         this.capacity = (int) ((bytes - blockSize) / stride) + 1;
+        this.reciprocal = Math.ceilDiv(1L << RECIPROCAL_SHIFT, capacity);
         this.vacancy = new long[Math.ceilDiv(capacity, Long.SIZE)];
         Arrays.fill(vacancy, -1L);
         vacancy[vacancy.length - 1] >>>= -capacity & 63;
@@ -77,6 +81,15 @@ public final class Slab extends Buckets.Member<Slab> {
 
     public synchronized char noteOf(long slot) {
         return notes == null ? 0 : notes[(int) (slot - firstSlot)];
+    }
+
+    boolean has(long slot) {
+        return Long.compareUnsigned(slot - firstSlot, capacity) < 0;
+    }
+
+    /** Returns {@code taken * steps / capacity} without a division. Exact, since a slab has at most 2^20 slots. */
+    int takenOutOf(int steps) {
+        return (int) ((reciprocal * taken * steps) >>> RECIPROCAL_SHIFT);
     }
 
     boolean isFull() {

@@ -19,17 +19,19 @@ import org.openjdk.jcstress.infra.results.LLL_Result;
 @State
 public class AFreeWakesTheWaiter {
 
+    private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
     private final long block = full.blocks[0];
 
     @Actor
     public void waiter(LLL_Result r) {
+        start.await();
         r.r1 = full.await(0);
     }
 
     @Actor
     public void free(LLL_Result r) {
-        FullPool.dawdle();
+        start.await();
         boolean queued = full.pool.admission.pending() > 0;
         full.pool.free(block);
         if (queued) {

@@ -23,18 +23,20 @@ public class AReusedSpanIsNotReleased {
     private static final long STAMP = 42;
     private static final Queue<VariablePool> SPARE = new ConcurrentLinkedQueue<>();
 
+    private final Start start = new Start();
     private final VariablePool pool = borrow();
     private final long old = pool.allocate(LARGE);
     private long block;
 
     @Actor
     public void free() {
+        start.await();
         pool.free(old);
     }
 
     @Actor
     public void allocate() {
-        FullPool.dawdle();
+        start.await();
         block = pool.allocate(LARGE);
         pool.segment(block).set(JAVA_LONG, 0, STAMP);
     }

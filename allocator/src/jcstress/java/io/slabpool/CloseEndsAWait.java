@@ -14,15 +14,18 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 @State
 public class CloseEndsAWait {
 
+    private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
 
     @Actor
     public void waiter(LL_Result r) {
+        start.await();
         r.r1 = full.await(0);
     }
 
     @Actor
     public void close() {
+        start.await();
         full.pool.close();
     }
 

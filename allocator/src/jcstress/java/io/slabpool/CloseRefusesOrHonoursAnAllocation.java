@@ -17,6 +17,7 @@ import org.openjdk.jcstress.infra.results.LLLL_Result;
 @State
 public class CloseRefusesOrHonoursAnAllocation {
 
+    private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
 
     public CloseRefusesOrHonoursAnAllocation() {
@@ -25,11 +26,13 @@ public class CloseRefusesOrHonoursAnAllocation {
 
     @Actor
     public void allocate(LLLL_Result r) {
+        start.await();
         r.r1 = full.allocate(0);
     }
 
     @Actor
     public void close() {
+        start.await();
         full.pool.close();
     }
 

@@ -6,7 +6,6 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 
@@ -108,18 +107,16 @@ final class FullPool {
         pool.upkeep.run(clock);
     }
 
-    /** Lets a short step meet every part of a longer one on the other thread. */
-    static void dawdle() {
-        for (int spins = ThreadLocalRandom.current().nextInt(64); spins > 0; spins--) {
-            Thread.onSpinWait();
-        }
-    }
-
     /** Returns "whole" if the kept blocks are intact, and freeing them makes each slot available exactly once. */
     String audit() {
-        String verdict = freeAll();
-        if (verdict.equals("whole")) {
-            verdict = fill();
+        String verdict;
+        try {
+            verdict = freeAll();
+            if (verdict.equals("whole")) {
+                verdict = fill();
+            }
+        } catch (RuntimeException e) {
+            return "the audit met " + e.getClass().getSimpleName(); // as an outcome, it shows what the actors saw
         }
         if (verdict.equals("whole")) {
             SPARE.add(this);

@@ -16,26 +16,20 @@ import org.openjdk.jcstress.infra.results.LLL_Result;
 public class HousekeeperAndOwnerShareNoSlot {
 
     private final FullPool full = FullPool.borrow();
-    private volatile boolean cold;
+    private final Start start = new Start();
 
     @Actor
     public void owner(LLL_Result r) {
-        try {
-            full.freeRange(0, 2);
-            full.sweep();
-        } finally {
-            cold = true;
-        }
-        FullPool.dawdle();
+        full.freeRange(0, 2);
+        full.sweep();
+        start.await();
         r.r1 = full.allocate(0);
         r.r2 = full.allocate(1);
     }
 
     @Actor
     public void housekeeper() {
-        while (!cold) {
-            Thread.onSpinWait();
-        }
+        start.await();
         full.sweep();
     }
 

@@ -18,6 +18,7 @@ import org.openjdk.jcstress.infra.results.LLL_Result;
 @State
 public class OneOfRelocateAndFreeWins {
 
+    private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
     private final long block = full.blocks[0];
 
@@ -29,6 +30,7 @@ public class OneOfRelocateAndFreeWins {
 
     @Actor
     public void relocate(LLL_Result r) {
+        start.await();
         try {
             full.blocks[0] = full.pool.relocate(block);
             r.r1 = full.blocks[0] == block ? "stayed" : "moved";
@@ -39,7 +41,7 @@ public class OneOfRelocateAndFreeWins {
 
     @Actor
     public void free(LLL_Result r) {
-        FullPool.dawdle();
+        start.await();
         r.r2 = full.pool.tryFree(block);
     }
 

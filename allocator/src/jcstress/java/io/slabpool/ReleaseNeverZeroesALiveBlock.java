@@ -17,6 +17,7 @@ import org.openjdk.jcstress.infra.results.LLL_Result;
 @State
 public class ReleaseNeverZeroesALiveBlock {
 
+    private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
 
     public ReleaseNeverZeroesALiveBlock() {
@@ -27,12 +28,13 @@ public class ReleaseNeverZeroesALiveBlock {
 
     @Actor
     public void refill(LLL_Result r) {
-        FullPool.dawdle();
+        start.await();
         r.r1 = full.allocate(0);
     }
 
     @Actor
     public void release(LLL_Result r) {
+        start.await();
         r.r2 = full.pool.trim();
     }
 

@@ -10,7 +10,7 @@ final class ZeroingBackEnd implements BackEnd {
     static final int PAGE = 4096;
 
     /** Long enough for another thread to get a block and write to it, if the pool lets it. */
-    private static final long RELEASE_NANOS = 1_000;
+    private static final long RELEASE_NANOS = 2_000;
 
     @Override
     public String name() {

@@ -1,0 +1,25 @@
+package io.slabpool;
+
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * Starts two calls of unequal length together. jcstress aligns its threads only once in a batch of races, so the quicker
+ * would run ahead and never meet the other.
+ */
+final class Start {
+
+    private final AtomicInteger arrived = new AtomicInteger();
+
+    /** Waits for the other thread, and then for a random moment, so that each call meets every part of the other. */
+    void await() {
+        arrived.incrementAndGet();
+        while (arrived.get() < 2) {
+            Thread.onSpinWait();
+        }
+        ThreadLocalRandom random = ThreadLocalRandom.current();
+        for (int spins = random.nextInt(1 << random.nextInt(8)); spins > 0; spins--) {
+            Thread.onSpinWait();
+        }
+    }
+}

@@ -13,7 +13,11 @@ import java.time.Duration;
 public final class IdleCpu {
 
     private static final int BLOCKS = 1 << 16;
-    private static final Duration WATCH = Duration.ofSeconds(20);
+
+    /** Until after the first sweep, which loads classes. */
+    private static final Duration SETTLE = Duration.ofSeconds(3);
+
+    private static final Duration WATCH = Duration.ofSeconds(5);
 
     private IdleCpu() {}
 
@@ -29,6 +33,7 @@ public final class IdleCpu {
                 .orElseThrow()
                 .threadId();
         ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+        Thread.sleep(SETTLE);
         long before = threads.getThreadCpuTime(housekeeper);
         Thread.sleep(WATCH);
         report("percent", 100.0 * (threads.getThreadCpuTime(housekeeper) - before) / WATCH.toNanos());

@@ -2,6 +2,7 @@ package io.slabpool.bench.report;
 
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.probe.Burst;
+import io.slabpool.bench.run.Estimate;
 import io.slabpool.bench.run.ProbeTrial;
 import io.slabpool.bench.run.Results;
 import java.awt.BasicStroke;
@@ -74,7 +75,9 @@ final class BurstChart {
     }
 
     private static XYSeries series(ProbeTrial trial, Map<String, Double> figures) {
-        XYSeries series = new XYSeries(Canvas.plain(trial.contender().label, trial.contender()));
+        // Lines that lie on top of each other are told apart by the last figure.
+        XYSeries series = new XYSeries(Canvas.plain(trial.contender().label, trial.contender()) + ": "
+                + Estimate.of(figures.get(Burst.sample(Burst.SAMPLES - 1))));
         for (int sample = 0; sample < Burst.SAMPLES; sample++) {
             series.add((double) sample / Burst.SAMPLES_PER_SECOND, figures.get(Burst.sample(sample)));
         }

@@ -53,7 +53,7 @@ final class FootprintSection implements Section {
             case SIDE_TABLES -> SideTables.class;
             case IDLE -> IdleCpu.class;
         };
-        return new ProbeTrial(id, main, pool, probe == Probe.IDLE);
+        return new ProbeTrial(id, main, pool, false);
     }
 
     private record Rows(Results results, Table table) {

@@ -45,7 +45,7 @@ final class SpeedChart {
     static Canvas draw(Results results) {
         int height = Canvas.HEADER;
         for (int panel = 0; panel < PANELS.size(); panel += 2) {
-            height += Math.max(heightOf(panel), heightOf(panel + 1));
+            height += Math.max(heightOf(panel, results), heightOf(panel + 1, results));
         }
         Canvas canvas = new Canvas(
                 "Allocate, write and free",
@@ -54,15 +54,21 @@ final class SpeedChart {
         int top = Canvas.HEADER;
         int width = Canvas.WIDTH / 2;
         for (int panel = 0; panel < PANELS.size(); panel += 2) {
-            canvas.draw(panel(PANELS.get(panel), results), new Rectangle(0, top, width, heightOf(panel)));
-            canvas.draw(panel(PANELS.get(panel + 1), results), new Rectangle(width, top, width, heightOf(panel + 1)));
-            top += Math.max(heightOf(panel), heightOf(panel + 1));
+            canvas.draw(panel(PANELS.get(panel), results), new Rectangle(0, top, width, heightOf(panel, results)));
+            canvas.draw(
+                    panel(PANELS.get(panel + 1), results),
+                    new Rectangle(width, top, width, heightOf(panel + 1, results)));
+            top += Math.max(heightOf(panel, results), heightOf(panel + 1, results));
         }
         return canvas;
     }
 
-    private static int heightOf(int panel) {
-        return PANEL_FRAME + BAR * PANELS.get(panel).trials().size();
+    private static int heightOf(int panel, Results results) {
+        return PANEL_FRAME
+                + BAR
+                        * (int) PANELS.get(panel).trials().stream()
+                                .filter(results::has)
+                                .count();
     }
 
     private static JFreeChart panel(Race race, Results results) {

@@ -2,7 +2,7 @@ package io.slabpool;
 
 import io.slabpool.Client.Block;
 import java.time.Duration;
-import java.util.function.LongSupplier;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 
 /** The ways to get a block and give it back. */
@@ -37,30 +37,25 @@ enum AccessPath {
         };
     }
 
-    private static Client handles(Pool pool, LongSupplier now, Waiting<Long> waiting) {
-        return new Client(pool) {
-            @Override
-            Block allocate() {
-                return blockOf(now.getAsLong());
-            }
-
-            @Override
-            Block allocate(Duration timeout) throws InterruptedException {
-                return blockOf(waiting.within(timeout));
-            }
-        };
+    private static Client handles(Pool pool, Supplier<Long> now, Waiting<Long> waiting) {
+        return client(pool, now, waiting, Client::blockOf);
     }
 
     private static Client leases(Pool pool, Supplier<Lease> now, Waiting<Lease> waiting) {
+        return client(pool, now, waiting, (_, lease) -> new Block(Pool.NONE, lease.segment(), lease::close));
+    }
+
+    private static <T> Client client(
+            Pool pool, Supplier<T> now, Waiting<T> waiting, BiFunction<Client, T, Block> wrap) {
         return new Client(pool) {
             @Override
             Block allocate() {
-                return blockOf(now.get());
+                return wrap.apply(this, now.get());
             }
 
             @Override
             Block allocate(Duration timeout) throws InterruptedException {
-                return blockOf(waiting.within(timeout));
+                return wrap.apply(this, waiting.within(timeout));
             }
         };
     }

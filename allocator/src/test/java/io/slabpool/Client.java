@@ -1,7 +1,5 @@
 package io.slabpool;
 
-import static io.slabpool.Pool.NONE;
-
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -51,9 +49,5 @@ abstract class Client {
 
     final Block blockOf(long handle) {
         return new Block(handle, pool.segment(handle), () -> free(handle));
-    }
-
-    static Block blockOf(Lease lease) {
-        return new Block(NONE, lease.segment(), lease::close);
     }
 }

@@ -50,6 +50,7 @@ final class DeclaredPool {
         List<String> overridable = pools.stream()
                 .filter(pool -> pool.first.source() < first.source())
                 .map(pool -> pool.name)
+                .filter(other -> !letters(other).equals(letters(name))) // shard-2 is no typo of shard-1
                 .toList();
         Names.nearest(name, overridable).ifPresent(meant -> {
             throw new AllocatorConfigurationException(
@@ -57,6 +58,10 @@ final class DeclaredPool {
                     "Did you mean pool '" + meant + "'? If '" + name + "' is a new pool, give it a max-size.",
                     null);
         });
+    }
+
+    private static String letters(String name) {
+        return Names.uniform(name).replaceAll("\\d", "");
     }
 
     PoolDefinition define(Map<Key, Property> defaults) {

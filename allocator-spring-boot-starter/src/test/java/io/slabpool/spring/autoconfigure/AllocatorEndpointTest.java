@@ -15,6 +15,8 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import javax.management.MBeanServer;
+import javax.management.ObjectName;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -177,6 +179,23 @@ class AllocatorEndpointTest {
                             .statusCode())
                     .isEqualTo(405);
             assertThat(readOnly.getBean(VariablePool.class).stats().cacheSize()).isEqualTo(5);
+        }
+    }
+
+    @Test
+    void worksOverJmx() throws Exception {
+        try (var jmx = Apps.serve(
+                Apps.Everything.class,
+                "allocator.pools.io.cache-size=5",
+                "spring.jmx.enabled=true",
+                "management.endpoints.jmx.exposure.include=allocator",
+                "management.endpoint.allocator.access=unrestricted")) {
+            ObjectName endpoint = new ObjectName("org.springframework.boot:type=Endpoint,name=Allocator");
+
+            Object answer =
+                    jmx.getBean(MBeanServer.class).invoke(endpoint, "tune", new Object[] {"io", "6", null, null}, null);
+
+            assertThat(answer.toString()).contains("cacheSize=6");
         }
     }
 

@@ -133,6 +133,14 @@ class PoolPropertiesTest {
     }
 
     @Test
+    void aHigherSourceMayAddAPoolWithASimilarName() {
+        starter()
+                .withInitializer(yaml("allocator.pools.shard-1.cache-size: 1"))
+                .withPropertyValues("allocator.pools.shard-2.cache-size=2", "allocator.pools.shared-1.max-size=1MB")
+                .run(context -> assertThat(names(context)).containsExactly("shard-1", "shard-2", "shared-1"));
+    }
+
+    @Test
     void aNameKeepsItsSpellingWhenAVariableMentionsItFirst() {
         starter()
                 .withInitializer(variables(Map.of("ALLOCATOR_POOLS_NETIO_CACHESIZE", "1")))

@@ -177,4 +177,18 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Builds the demo, whose profile of the same name then runs it. -->
+    <profile>
+      <id>demo</id>
+      <properties>
+        <maven.test.skip>true</maven.test.skip>
+        <maven.javadoc.skip>true</maven.javadoc.skip>
+      </properties>
+      <build>
+        <defaultGoal>package</defaultGoal>
+      </build>
+    </profile>
+  </profiles>
 </project>

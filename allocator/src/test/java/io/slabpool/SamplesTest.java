@@ -1,7 +1,6 @@
 package io.slabpool;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -29,7 +28,6 @@ class SamplesTest {
     @ValueSource(strings = {"README.md", "docs/api.md"})
     void everyEngineSampleCompiles(String page) throws IOException {
         Path file = Path.of("..", page);
-        assumeTrue(Files.exists(file), page + " exists");
         List<String> samples = SAMPLE.matcher(Files.readString(file))
                 .results()
                 .map(match -> match.group(1))

@@ -8,6 +8,7 @@ import io.slabpool.Pool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.Docs;
 import io.slabpool.spring.PoolRegistry;
+import java.io.IOException;
 import java.lang.reflect.RecordComponent;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -28,7 +29,9 @@ class DocumentationTest {
     private static final String IMPORTS = """
             import io.slabpool.*;
             import io.slabpool.spring.*;
+            import java.io.*;
             import java.lang.foreign.*;
+            import java.nio.channels.*;
             import org.springframework.beans.factory.annotation.*;
             import org.springframework.context.annotation.*;
             import org.springframework.stereotype.*;
@@ -36,20 +39,7 @@ class DocumentationTest {
 
     @Test
     void theConfigurationSamplesCompileAndRunTogether(@TempDir Path dir) throws Exception {
-        Path source = Files.writeString(
-                dir.resolve("Samples.java"), IMPORTS + String.join("\n", Docs.samples("configuration.md", "java")));
-        assertThat(ToolProvider.getSystemJavaCompiler()
-                        .run(
-                                null,
-                                null,
-                                null,
-                                "-proc:none",
-                                "-cp",
-                                System.getProperty("java.class.path"),
-                                source.toString()))
-                .isZero();
-
-        try (URLClassLoader loader = new URLClassLoader(new URL[] {dir.toUri().toURL()})) {
+        try (URLClassLoader loader = compile(dir, String.join("\n", Docs.samples("configuration.md", "java")))) {
             starter()
                     .withClassLoader(loader)
                     .withInitializer(
@@ -62,6 +52,20 @@ class DocumentationTest {
                                 .containsExactly("io", "orders", "points", "scratch");
                         assertThat(registry.get("orders").stats().wipeOnFree()).isTrue();
                     });
+        }
+    }
+
+    @Test
+    void theReadmesServiceGetsTheReadmesPool(@TempDir Path dir) throws Exception {
+        try (URLClassLoader loader =
+                compile(dir, Docs.samples("../README.md", "java").getFirst())) {
+            starter()
+                    .withClassLoader(loader)
+                    .withInitializer(yaml(Docs.samples("../README.md", "yaml").getFirst()))
+                    .withUserConfiguration(loader.loadClass("Uploads"))
+                    .run(context -> assertThat(context.getBean("uploads"))
+                            .extracting("io")
+                            .isSameAs(context.getBean("io")));
         }
     }
 
@@ -114,6 +118,14 @@ class DocumentationTest {
                                 .settings())
                         .isEqualTo(PoolDescriptor.of(context.getBean("implicit", Pool.class))
                                 .settings()));
+    }
+
+    private static URLClassLoader compile(Path dir, String samples) throws IOException {
+        Path source = Files.writeString(dir.resolve("Samples.java"), IMPORTS + samples);
+        String[] arguments = {"-proc:none", "-cp", System.getProperty("java.class.path"), source.toString()};
+        assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments))
+                .isZero();
+        return new URLClassLoader(new URL[] {dir.toUri().toURL()});
     }
 
     private static Map<String, JsonNode> metadata() {

@@ -1,5 +1,6 @@
 package io.slabpool.os;
 
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
@@ -31,7 +32,7 @@ final class PageGroup {
     private final BitSet marked = new BitSet(PAGES);
     private @Nullable Run releasing;
 
-    /** How many sweeps each vacant page has sat through. */
+    /** How many sweeps each vacant page has sat through; 0 for a page in use. */
     private final byte[] ages = new byte[PAGES];
 
     /** Whether the region has this group on its list of those to sweep. */
@@ -53,6 +54,7 @@ final class PageGroup {
             }
             vacant.clear(from, to);
             marked.clear(from, to);
+            Arrays.fill(ages, from, to, (byte) 0);
             int before = committed.cardinality();
             committed.set(from, to);
             return committed.cardinality() - before;
@@ -65,9 +67,6 @@ final class PageGroup {
     boolean vacate(int from, int to) {
         lock.lock();
         try {
-            for (int page = vacant.nextClearBit(from); page < to; page = vacant.nextClearBit(page + 1)) {
-                ages[page] = 0;
-            }
             vacant.set(from, to);
             vacant.and(committed);
             boolean mustList = !listed && !vacant.isEmpty();

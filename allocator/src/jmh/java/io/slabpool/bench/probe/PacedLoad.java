@@ -16,7 +16,8 @@ final class PacedLoad implements Runnable {
      * Nanoseconds until a call returned.
      *
      * @param fromCall counted from when it was made
-     * @param fromSchedule counted from when it was due, so that one stall also counts against the calls it delays
+     * @param fromSchedule counted from when it was due, and with the write to the new block, so that every stall counts
+     *     against all the calls it delays
      */
     record Latencies(Histogram fromCall, Histogram fromSchedule) {
 
@@ -60,12 +61,14 @@ final class PacedLoad implements Runnable {
         }
         if (call < RUN) {
             handles[call] = pool.allocate();
-            pool.memory().set(JAVA_LONG, pool.offset(handles[call]), call);
         } else {
             pool.free(handles[call - RUN]);
         }
         long end = System.nanoTime();
+        if (call < RUN) {
+            pool.memory().set(JAVA_LONG, pool.offset(handles[call]), call);
+        }
+        latencies.fromSchedule.recordValue(System.nanoTime() - due);
         latencies.fromCall.recordValue(end - start);
-        latencies.fromSchedule.recordValue(end - due);
     }
 }

@@ -199,7 +199,7 @@ abstract class AbstractPool implements Pool {
             }
             caches.drain();
         } else {
-            caches.sizeClass().give(handle);
+            caches.giveUncached(handle);
         }
         afterFreeAtLimit();
     }

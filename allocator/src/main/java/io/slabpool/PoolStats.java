@@ -11,8 +11,8 @@ import java.util.stream.IntStream;
 /**
  * A pool's settings and counts at one moment. Immutable.
  *
- * <p>The counts are read without stopping anyone. They are exact for a pool at rest; under load, levels may be off by
- * the slots that were on their way between a cache and its slabs.
+ * <p>The counts are read without stopping anyone. Live blocks, used bytes and the totals of calls are exact whenever no
+ * call is in progress, whatever the housekeeper is doing. Otherwise a level may be off by what moved while it was read.
  */
 public final class PoolStats {
 

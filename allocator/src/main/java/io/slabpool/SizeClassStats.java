@@ -34,16 +34,16 @@ public final class SizeClassStats {
 
     /** Returns how many slots hold a block. */
     public long liveBlocks() {
-        return takenSlots - cachedSlots();
+        return Math.clamp(caches.lent(), 0, takenSlots);
     }
 
     /** Returns how many slots lie in caches. */
     public long cachedSlots() {
-        return Math.min(caches.cachedSlots(), takenSlots);
+        return Math.min(caches.cachedSlots(), takenSlots - liveBlocks());
     }
 
     /** Returns how many slots are neither live nor cached. */
     public long vacantSlots() {
-        return slots - takenSlots;
+        return slots - liveBlocks() - cachedSlots();
     }
 }

@@ -20,6 +20,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -50,6 +51,23 @@ class ThreadsTest extends PoolTest {
         for (Running<Boolean> thread : parked) {
             assertThat(thread.join()).isTrue();
         }
+    }
+
+    @Test
+    @Timeout(60)
+    void slotsOnTheirWayOutOfACacheNeverCountAsLive() {
+        FixedPool pool = open(FixedPool.builder("counted", 64).cacheSize(4096).releaseDelay(Duration.ZERO));
+        long kept = pool.allocate();
+
+        for (int round = 0; round < 20; round++) {
+            repeat(4000, pool::allocate).forEach(pool::free);
+            PoolStats stats;
+            do {
+                stats = pool.stats();
+                assertThat(stats.liveBlocks()).isOne();
+            } while (stats.committedBytes() > 64 << 10);
+        }
+        pool.free(kept);
     }
 
     @Test

@@ -1,6 +1,6 @@
 package io.slabpool.cache;
 
-/** A full ring of two entries, 1 and then 2, whose positions are about to wrap round. */
+/** A full ring of two entries, 1 and then 2, whose positions are about to outgrow an int. */
 final class SmallRing extends Ring {
 
     SmallRing() {
@@ -16,7 +16,7 @@ final class SmallRing extends Ring {
     long evict(int count) {
         long digits = 0;
         for (int left = claimOldest(count); left > 0; left--) {
-            digits = 10 * digits + entries[(bottom - left) & (entries.length - 1)];
+            digits = 10 * digits + entryAt(bottom - left);
         }
         allow(2);
         return digits;

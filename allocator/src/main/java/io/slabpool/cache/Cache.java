@@ -119,8 +119,7 @@ public final class Cache extends Ring {
             resize((int) Bits.ceilPowerOfTwo(2L * batch));
         }
         int count = sizeClass.refill(entries, batch);
-        bottom = 0;
-        top = count;
+        load(count);
         allow(capacity);
         misses += Math.min(count, 1);
         return count > 0;
@@ -136,7 +135,7 @@ public final class Cache extends Ring {
         }
         allow(capacity);
         if (!push(handle)) {
-            sizeClass.give(handle);
+            family.giveUncached(handle);
         }
     }
 
@@ -159,8 +158,7 @@ public final class Cache extends Ring {
         lock();
         try {
             long[] seen = new long[size()];
-            Arrays.setAll(
-                    seen, i -> entries[(bottom + i) & (entries.length - 1)]); // racy, but only a count comes of it
+            Arrays.setAll(seen, i -> entryAt(bottom + i)); // racy, but only a count comes of it
             int firstChanged = Arrays.mismatch(seen, lastSeen);
             int evicted = evictOldest(firstChanged < 0 ? seen.length : firstChanged);
             allow(family.capacity());
@@ -183,7 +181,7 @@ public final class Cache extends Ring {
     private int evictOldest(int count) {
         int claimed = count > 0 ? claimOldest(count) : 0;
         for (int left = claimed; left > 0; left -= MAX_BATCH) {
-            sizeClass.evict(entries, bottom - left, Math.min(left, MAX_BATCH));
+            sizeClass.evict(entries, (int) (bottom - left), Math.min(left, MAX_BATCH));
         }
         return claimed;
     }

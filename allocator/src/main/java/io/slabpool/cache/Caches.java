@@ -42,6 +42,7 @@ public final class Caches {
     private final SizeClass sizeClass;
     private final Gate gate;
     private final LongAdder uncachedAllocations = new LongAdder();
+    private final LongAdder uncachedFrees = new LongAdder();
     private volatile int capacity;
 
     public Caches(SizeClass sizeClass, Gate gate, int capacity) {
@@ -93,6 +94,12 @@ public final class Caches {
         return handle;
     }
 
+    /** Like {@link #give}, straight to the slabs. */
+    public void giveUncached(long handle) {
+        uncachedFrees.increment();
+        sizeClass.give(handle);
+    }
+
     private long takeFromStripe(Thread thread) {
         Cache stripe = lockStripe(thread);
         if (stripe == null) {
@@ -113,7 +120,7 @@ public final class Caches {
     private void giveToStripe(Thread thread, long handle) {
         Cache stripe = lockStripe(thread);
         if (stripe == null) {
-            sizeClass.give(handle);
+            giveUncached(handle);
             return;
         }
         try {
@@ -246,7 +253,8 @@ public final class Caches {
     public CacheCounts counts() {
         Roster now = roster;
         long uncached = uncachedAllocations.sum();
-        CacheCounts total = now.closed.plus(new CacheCounts(0, 0, uncached, uncached, 0));
+        CacheCounts total =
+                now.closed.plus(new CacheCounts(uncached - uncachedFrees.sum(), 0, 0, uncached, uncached, 0));
         for (Cache cache : now.open) {
             total = total.plus(countsOf(cache, cache.isInUse() ? capacity : 0));
         }
@@ -254,6 +262,6 @@ public final class Caches {
     }
 
     private static CacheCounts countsOf(Cache cache, int capacity) {
-        return new CacheCounts(cache.size(), capacity, cache.pops, cache.misses, cache.evictions);
+        return new CacheCounts(cache.lent(), cache.size(), capacity, cache.pops, cache.misses, cache.evictions);
     }
 }

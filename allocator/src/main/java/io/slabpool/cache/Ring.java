@@ -2,6 +2,7 @@ package io.slabpool.cache;
 
 import static io.slabpool.slab.SlotStates.NONE;
 
+import io.slabpool.support.Bits;
 import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -11,7 +12,7 @@ import java.lang.invoke.VarHandle;
  * the cache's lock takes the oldest entries from the bottom.
  *
  * <pre>
- *    bottom            top        ceiling      Positions only count up and wrap round;
+ *    bottom            top        ceiling      Positions have no end;
  *      | oldest .. newest |  room   |          an entry's index is its position modulo the length.
  * </pre>
  *
@@ -21,41 +22,44 @@ import java.lang.invoke.VarHandle;
  */
 abstract class Ring extends Padding {
 
-    private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", int.class);
-    private static final VarHandle BOTTOM = Fields.handle(MethodHandles.lookup(), "bottom", int.class);
-    private static final VarHandle CEILING = Fields.handle(MethodHandles.lookup(), "ceiling", int.class);
+    private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", long.class);
+    private static final VarHandle BOTTOM = Fields.handle(MethodHandles.lookup(), "bottom", long.class);
+    private static final VarHandle CEILING = Fields.handle(MethodHandles.lookup(), "ceiling", long.class);
 
     /** Its length is a power of two. Replaced only by the user, under the lock. */
     long[] entries = new long[1];
 
     /** Written only by the user. */
-    int top;
+    long top;
 
     /** Written only under the lock. */
-    int bottom;
+    long bottom;
 
     /** Raised only after the entries below the bottom have been read, so that a push cannot overwrite them. */
-    private int ceiling;
+    private long ceiling;
 
     /** Written only by the user. Statistics read it in a harmless race. */
     long pops;
 
+    /** Where the top would be if nothing had been pushed or popped. Written only by the user. */
+    private long restingTop;
+
     /** Returns false if there is no room. */
     final boolean push(long handle) {
-        int position = top;
-        if (position - (int) CEILING.getAcquire(this) >= 0) {
+        long position = top;
+        if (position >= (long) CEILING.getAcquire(this)) {
             return false;
         }
         long[] ring = entries;
-        ring[position & (ring.length - 1)] = handle;
+        ring[(int) position & (ring.length - 1)] = handle;
         TOP.setRelease(this, position + 1);
         return true;
     }
 
     /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
     final long pop() {
-        int position = (int) TOP.getAndAdd(this, -1) - 1;
-        if (position - (int) BOTTOM.getVolatile(this) < 0) {
+        long position = (long) TOP.getAndAdd(this, -1L) - 1;
+        if (position < (long) BOTTOM.getVolatile(this)) {
             TOP.setRelease(this, position + 1);
             return NONE;
         }
@@ -65,13 +69,13 @@ abstract class Ring extends Padding {
     // For when no other thread can be at the ring: no fences, and the caller checks first.
 
     public final boolean hasRoom() {
-        return top - ceiling < 0;
+        return top < ceiling;
     }
 
     public final void pushAlone(long handle) {
-        int position = top;
+        long position = top;
         long[] ring = entries;
-        ring[position & (ring.length - 1)] = handle;
+        ring[(int) position & (ring.length - 1)] = handle;
         top = position + 1;
     }
 
@@ -83,22 +87,39 @@ abstract class Ring extends Padding {
         return popped(--top);
     }
 
-    private long popped(int position) {
+    private long popped(long position) {
         pops++;
+        return entryAt(position);
+    }
+
+    final long entryAt(long position) {
         long[] ring = entries;
-        return ring[position & (ring.length - 1)];
+        return ring[(int) position & (ring.length - 1)];
     }
 
     /** Exact for the user under the lock; for anyone else, a recent value. */
     final int size() {
-        return Math.clamp((int) TOP.getAcquire(this) - bottom, 0, entries.length);
+        return Math.clamp((long) TOP.getAcquire(this) - bottom, 0, entries.length);
+    }
+
+    /** Returns pops less pushes. Evictions do not move it, so it is exact whenever the user is at rest. */
+    final long lent() {
+        return restingTop - top;
+    }
+
+    /** By the user, under the lock: makes an empty ring hold the first {@code count} elements of its array. */
+    final void load(int count) {
+        long start = Bits.alignUp(top, entries.length);
+        restingTop += start + count - top;
+        bottom = start;
+        top = start + count;
     }
 
     /** Under the lock: claims up to {@code count} entries, which lie just below the new bottom. Returns how many. */
     final int claimOldest(int count) {
-        int from = bottom;
+        long from = bottom;
         BOTTOM.setVolatile(this, from + count);
-        int claimed = Math.clamp((int) TOP.getVolatile(this) - from, 0, count);
+        int claimed = Math.clamp((long) TOP.getVolatile(this) - from, 0, count);
         if (claimed < count) {
             BOTTOM.setVolatile(this, from + claimed);
         }
@@ -113,8 +134,8 @@ abstract class Ring extends Padding {
     /** By the user, under the lock: moves the entries to a ring of another length. */
     final void resize(int length) {
         long[] resized = new long[length];
-        for (int position = bottom; position != top; position++) {
-            resized[position & (length - 1)] = entries[position & (entries.length - 1)];
+        for (long position = bottom; position < top; position++) {
+            resized[(int) position & (length - 1)] = entryAt(position);
         }
         entries = resized;
     }

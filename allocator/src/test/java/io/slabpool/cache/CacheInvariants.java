@@ -13,15 +13,15 @@ public final class CacheInvariants {
     public static long[] check(Caches caches) {
         LongStream.Builder handles = LongStream.builder();
         for (Cache cache : caches.roster.open()) {
-            int size = cache.top - cache.bottom;
+            long size = cache.top - cache.bottom;
             require(size >= 0 && size <= cache.entries.length, "a ring holds its entries", size, cache.entries.length);
             require(
                     cache.kind == Cache.Kind.LOCAL || size <= caches.capacity(),
                     "a shared cache is within cache-size",
                     size,
                     caches.capacity());
-            for (int position = cache.bottom; position != cache.top; position++) {
-                handles.add(cache.entries[position & (cache.entries.length - 1)]);
+            for (long position = cache.bottom; position != cache.top; position++) {
+                handles.add(cache.entryAt(position));
             }
         }
         return handles.build().toArray();

@@ -86,7 +86,6 @@ final class Target {
         for (int index = 0; index < EXCHANGE_SIZE; index++) {
             live += exchange.get(index) != null ? 1 : 0;
         }
-        pool.trim(); // or slots that the housekeeper is evicting just now would count as live
         PoolStats stats = pool.stats();
         requireEqual(stats.liveBlocks(), live, "live blocks");
         requireEqual(stats.allocations(), allocations.sum(), "allocations");

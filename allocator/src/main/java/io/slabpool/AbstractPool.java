@@ -2,8 +2,9 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slabpool.cache.Caches;
+import io.slabpool.cache.Cache;
 import io.slabpool.cache.Gate;
+import io.slabpool.cache.Seats;
 import io.slabpool.housekeeper.Housekeeper;
 import io.slabpool.leak.BlockHistory;
 import io.slabpool.leak.LeaseWatcher;
@@ -35,6 +36,7 @@ abstract class AbstractPool implements Pool {
 
     // Copies of what the hot paths need, each a load closer.
     final Gate gate;
+    final Seats seats;
     final SlotStates states;
     final MemorySegment memory;
 
@@ -47,6 +49,7 @@ abstract class AbstractPool implements Pool {
         this.settings = settings;
         this.stock = new Stock(settings);
         this.gate = stock.gate;
+        this.seats = stock.seats;
         this.states = stock.slabs.states();
         this.memory = stock.slabs.memory();
         this.admission = new Admission(settings.name(), stock);
@@ -143,6 +146,15 @@ abstract class AbstractPool implements Pool {
         return (settings.slotSize() > 0 ? "FixedPool[" : "VariablePool[") + name() + "]";
     }
 
+    /** Returns the next handle of a slot from the calling thread's cache, or {@code NONE}. */
+    final long take(int sizeClass) {
+        if (!gate.isOpen()) {
+            return NONE;
+        }
+        Cache seat = seats.own(sizeClass);
+        return seat != null ? seat.take() : stock.classes[sizeClass].take();
+    }
+
     /** Turns a slot that the caller has taken into a live block. */
     final long issue(long handle) {
         states.activate(handle);
@@ -191,17 +203,22 @@ abstract class AbstractPool implements Pool {
     }
 
     /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
-    final void give(Caches caches, long handle) {
-        if (gate.isOpen()) {
-            caches.give(SlotStates.successor(handle));
-            if (gate.isOpen()) {
-                return;
-            }
-            caches.drain();
-        } else {
-            caches.giveUncached(handle);
+    final void give(int sizeClass, long handle) {
+        if (!gate.isOpen()) {
+            stock.classes[sizeClass].giveUncached(handle);
+            afterFreeAtLimit();
+            return;
         }
-        afterFreeAtLimit();
+        Cache seat = seats.own(sizeClass);
+        if (seat != null) {
+            seat.give(SlotStates.successor(handle));
+        } else {
+            stock.classes[sizeClass].give(SlotStates.successor(handle));
+        }
+        if (!gate.isOpen()) { // it shut just now
+            stock.classes[sizeClass].drain();
+            afterFreeAtLimit();
+        }
     }
 
     /** Follows a free that found the gate shut and has put its slot back in the slabs. */

@@ -2,6 +2,7 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
 import java.lang.foreign.MemorySegment;
@@ -19,28 +20,28 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
     @Override
     public long allocate(long size) {
-        long handle = take(size);
+        long handle = takeSlot(size);
         return handle != NONE ? issue(handle) : allocateAtLimit(size);
     }
 
     @Override
     public long tryAllocate(long size) {
-        long handle = take(size);
+        long handle = takeSlot(size);
         return handle != NONE ? issue(handle) : tryAllocateAtLimit(size);
     }
 
     @Override
     public long allocate(long size, Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
-        long handle = take(size);
+        long handle = takeSlot(size);
         return handle != NONE ? issue(handle) : allocateAtLimit(size, timeout);
     }
 
-    private long take(long size) {
+    private long takeSlot(long size) {
         if (size < 1 || size > stock.largestClass) {
             return takeLarge(size);
         }
-        return gate.isOpen() ? stock.classFor(size).take() : NONE;
+        return take(stock.classFor(size));
     }
 
     private long takeLarge(long size) {
@@ -66,11 +67,12 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         if (hasExtraSteps) {
             afterRetire(handle);
         }
-        Slab slab = slabs.slabOf(states.slotOf(handle));
-        if (slab.sizeClass() == Slab.LARGE) {
-            freeLarge(slab);
+        long slot = states.slotOf(handle);
+        int sizeClass = slabs.classOf(slot);
+        if (sizeClass == Slab.LARGE) {
+            freeLarge(slabs.slabOf(slot));
         } else {
-            give(stock.classes[slab.sizeClass()], handle);
+            give(sizeClass, handle);
         }
         return true;
     }
@@ -91,7 +93,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     @Override
     public long offset(long handle) {
         long slot = states.slotOf(handle);
-        return slabs.slabOf(slot).offsetOf(slot);
+        return slabs.offsetOf(slot, SizeLadder.sizeOf(slabs.classOf(slot)));
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.slabpool;
 
 import io.slabpool.cache.Caches;
 import io.slabpool.cache.Gate;
+import io.slabpool.cache.Seats;
 import io.slabpool.os.ArenaBackEnd;
 import io.slabpool.os.RefusedException;
 import io.slabpool.slab.LargeBlocks;
@@ -26,6 +27,7 @@ final class Stock {
 
     final Gate gate = new Gate();
     final Slabs slabs;
+    final Seats seats;
     final Caches[] classes;
     final LargeBlocks largeBlocks;
 
@@ -46,12 +48,14 @@ final class Stock {
         if (fixed) {
             long slotSize = settings.slotSize();
             this.largestClass = slotSize;
+            this.seats = new Seats(1);
             this.classes = new Caches[] {
                 cachesOf(new SizeClass(slabs, 0, smallestStride, slotSize, settings.slabSize(), Integer.MAX_VALUE))
             };
         } else {
             long limit = Math.min(UNITS_IN_LARGEST_CLASS * settings.slabSize(), settings.maxSize());
             this.classes = new Caches[SizeLadder.rungOf(limit + 1)];
+            this.seats = new Seats(classes.length);
             this.largestClass =
                     classes.length == 0 ? 0 : Bits.alignDown(SizeLadder.sizeOf(classes.length - 1), alignment);
             Arrays.setAll(classes, rung -> {
@@ -62,14 +66,14 @@ final class Stock {
         }
     }
 
-    /** Returns the caches for a request of up to {@link #largestClass} bytes. */
-    Caches classFor(long size) {
-        return classes[fixed ? 0 : SizeLadder.rungOf(Bits.alignUp(size, alignment))];
+    /** Returns the size class of a request of up to {@link #largestClass} bytes. */
+    int classFor(long size) {
+        return fixed ? 0 : SizeLadder.rungOf(Bits.alignUp(size, alignment));
     }
 
     /** Returns the next handle of a slot from the slabs or spans, or {@code NONE}. */
     long takeUncached(long size) {
-        return size > largestClass ? largeBlocks.take(size) : classFor(size).takeUncached();
+        return size > largestClass ? largeBlocks.take(size) : classes[classFor(size)].takeUncached();
     }
 
     /** Brings all memory that holds no block within reach of any request. */
@@ -110,7 +114,7 @@ final class Stock {
     }
 
     private Caches cachesOf(SizeClass sizeClass) {
-        return new Caches(sizeClass, gate, capacityFor(sizeClass));
+        return new Caches(sizeClass, seats, gate, capacityFor(sizeClass));
     }
 
     private int capacityFor(SizeClass sizeClass) {

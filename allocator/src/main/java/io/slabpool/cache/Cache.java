@@ -84,6 +84,19 @@ public final class Cache extends Ring {
         FAST_USER.setVolatile(this, (Thread) null);
     }
 
+    /** By the owner of a seat: returns a slot's next handle, or {@code NONE}. */
+    public long take() {
+        long handle = pop();
+        return handle != NONE ? handle : miss();
+    }
+
+    /** By the owner of a seat: caches a slot under its next handle. */
+    public void give(long handle) {
+        if (!push(handle)) {
+            overflow(handle);
+        }
+    }
+
     /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is shut. */
     public long miss() {
         lock();

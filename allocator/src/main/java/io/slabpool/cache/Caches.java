@@ -12,16 +12,13 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The caches of one size class, and which thread uses which.
+ * The caches of one size class, and their coming and going.
  *
- * <p>A platform thread takes the <em>seat</em> that its id maps to, and keeps it for life. Virtual threads, and threads
- * whose seat is taken, share a few <em>stripes</em> for the price of a lock. A virtual thread that allocates a lot is
- * offered a seat too, from a row of their own. The tables are of fixed size, and a thread holds no reference to them.
+ * <p>A platform thread takes its {@linkplain Seats seat} on first use, and keeps it for life. Virtual threads, and
+ * threads whose seat is taken, share a few <em>stripes</em> for the price of a lock. A virtual thread that allocates a
+ * lot is offered a seat too.
  */
 public final class Caches {
-
-    private static final int PLATFORM_SEATS = 512;
-    private static final int VIRTUAL_SEATS = 64;
 
     /** Each stripe offers a seat to whoever makes one in this many of its allocations, which favours the busy. */
     private static final int OFFER_EVERY = 4096;
@@ -34,9 +31,7 @@ public final class Caches {
 
     volatile Roster roster = new Roster(List.of(), CacheCounts.ZERO);
 
-    /** Written under this object's lock. A racing reader looks only at the final owner, unless the seat is its own. */
-    private final @Nullable Cache[] seats = new Cache[PLATFORM_SEATS + VIRTUAL_SEATS];
-
+    private final Seats seats;
     private final AtomicReferenceArray<@Nullable Cache> stripes = new AtomicReferenceArray<>(STRIPES);
 
     private final SizeClass sizeClass;
@@ -45,7 +40,8 @@ public final class Caches {
     private final LongAdder uncachedFrees = new LongAdder();
     private volatile int capacity;
 
-    public Caches(SizeClass sizeClass, Gate gate, int capacity) {
+    public Caches(SizeClass sizeClass, Seats seats, Gate gate, int capacity) {
+        this.seats = seats;
         this.sizeClass = sizeClass;
         this.gate = gate;
         this.capacity = Cache.limit(capacity);
@@ -63,25 +59,21 @@ public final class Caches {
         return capacity;
     }
 
-    /** Returns a slot's next handle, or {@code NONE} if neither this thread's cache nor the slabs have one. */
+    /** For a thread without a seat: returns a slot's next handle, or {@code NONE} if there is none to be had. */
     public long take() {
         Thread thread = Thread.currentThread();
-        Cache seat = seatOf(thread);
-        if (seat == null) {
-            return takeFromStripe(thread);
-        }
-        long handle = seat.pop();
-        return handle != NONE ? handle : seat.miss();
+        Cache seat = thread.isVirtual() ? null : claimSeat(thread);
+        return seat != null ? seat.take() : takeFromStripe(thread);
     }
 
-    /** Caches a slot under its next handle. */
+    /** For a thread without a seat: caches a slot under its next handle. */
     public void give(long handle) {
         Thread thread = Thread.currentThread();
-        Cache seat = seatOf(thread);
-        if (seat == null) {
+        Cache seat = thread.isVirtual() ? null : claimSeat(thread);
+        if (seat != null) {
+            seat.give(handle);
+        } else {
             giveToStripe(thread, handle);
-        } else if (!seat.push(handle)) {
-            seat.overflow(handle);
         }
     }
 
@@ -134,32 +126,22 @@ public final class Caches {
         }
     }
 
-    @SuppressWarnings("ReferenceEquality")
-    private @Nullable Cache seatOf(Thread thread) {
-        Cache seat = seats[seatIndex(thread)];
-        if (seat != null && seat.owner == thread) {
-            return seat;
-        }
-        return thread.isVirtual() || (seat != null && !seat.isAbandoned()) ? null : claimSeat(thread);
-    }
-
-    private static int seatIndex(Thread thread) {
-        int id = (int) thread.threadId();
-        return thread.isVirtual() ? PLATFORM_SEATS + (id & (VIRTUAL_SEATS - 1)) : id & (PLATFORM_SEATS - 1);
-    }
-
+    /** Returns a new cache in the thread's seat, or null if a living thread sits there. */
     private @Nullable Cache claimSeat(Thread thread) {
-        int index = seatIndex(thread);
-        Cache previous = seats[index];
-        if (previous != null && previous.isAbandoned()) {
+        Cache previous = seats.get(thread, sizeClass.index());
+        if (previous != null) {
+            if (!previous.isAbandoned()) {
+                return null;
+            }
             close(previous);
         }
         synchronized (this) {
-            if (seats[index] != null) {
+            if (seats.get(thread, sizeClass.index()) != null) {
                 return null;
             }
-            seats[index] = open(Kind.SEAT, thread);
-            return seats[index];
+            Cache cache = open(Kind.SEAT, thread);
+            seats.set(thread, sizeClass.index(), cache);
+            return cache;
         }
     }
 
@@ -208,7 +190,7 @@ public final class Caches {
             if (open.remove(cache)) {
                 roster = new Roster(open, roster.closed.plus(countsOf(cache, 0)));
                 if (cache.kind == Kind.SEAT && cache.owner != null) {
-                    seats[seatIndex(cache.owner)] = null;
+                    seats.set(cache.owner, sizeClass.index(), null);
                 }
             }
         }

@@ -71,7 +71,8 @@ public final class Cells {
         int shift = (((int) index & 1) ^ BIG_ENDIAN) * Character.SIZE;
         int flip = ((expected ^ value) & MASK) << shift;
         try {
-            int pair = (int) PAIR.get(space(), offset);
+            // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
+            int pair = (get(index) << shift) | (get(index ^ 1) << (Character.SIZE - shift));
             while (((pair >>> shift) & MASK) == expected) {
                 int witness = (int) PAIR.compareAndExchange(space(), offset, pair, pair ^ flip);
                 if (witness == pair) {

@@ -55,6 +55,10 @@ public final class SizeClass {
         this.spareSlabs = spareSlabs;
     }
 
+    public int index() {
+        return index;
+    }
+
     public long blockSize() {
         return blockSize;
     }

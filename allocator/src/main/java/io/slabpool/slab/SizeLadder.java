@@ -1,6 +1,7 @@
 package io.slabpool.slab;
 
 import io.slabpool.support.Bits;
+import java.util.stream.IntStream;
 
 /**
  * The slot sizes of a variable pool: 16, 32, 48 and 64, then four even steps to each doubling (80, 96, 112, 128, 160
@@ -12,9 +13,14 @@ public final class SizeLadder {
 
     public static final int SMALLEST = 16;
 
+    static final int RUNGS = 128;
+
     private static final int STEP_BITS = 2;
     private static final int STEPS = 1 << STEP_BITS;
     private static final int LINEAR_BITS = 6;
+
+    private static final long[] SIZES =
+            IntStream.range(0, RUNGS).mapToLong(SizeLadder::computeSize).toArray();
 
     private SizeLadder() {}
 
@@ -25,6 +31,10 @@ public final class SizeLadder {
     }
 
     public static long sizeOf(int rung) {
+        return SIZES[rung];
+    }
+
+    private static long computeSize(int rung) {
         return rung < STEPS ? (rung + 1L) * SMALLEST : ((STEPS + rung % STEPS + 1L) * SMALLEST) << (rung / STEPS - 1);
     }
 

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Slab extends Buckets.Member<Slab> {
 
-    /** The {@link #sizeClass} of a large block. */
-    public static final int LARGE = -1;
+    /** The {@link #sizeClass} of a large block: a rung that no pool's classes reach. */
+    public static final int LARGE = SizeLadder.RUNGS - 1;
 
     private static final int RECIPROCAL_SHIFT = 52;
 

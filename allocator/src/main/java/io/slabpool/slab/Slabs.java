@@ -1,6 +1,7 @@
 package io.slabpool.slab;
 
 import io.slabpool.os.BackEnd;
+import io.slabpool.os.Cells;
 import io.slabpool.os.Region;
 import io.slabpool.span.FreeSpans;
 import io.slabpool.span.Span;
@@ -26,6 +27,9 @@ public final class Slabs {
     /** Each open slab, under its first unit. Written under the lock of the free spans. */
     final SparseArray<Slab> byUnit;
 
+    /** The size class of each slab in {@link #byUnit} again, three loads closer for the hot paths. */
+    private final Cells classByUnit;
+
     private final SlotStates states;
     private final int unitShift;
     private final int slotBits;
@@ -36,6 +40,7 @@ public final class Slabs {
         this.region = new Region(backEnd, size, alignment);
         this.freeSpans = new FreeSpans(size, unitShift);
         this.byUnit = new SparseArray<>(freeSpans.unitCount());
+        this.classByUnit = Cells.reserve(backEnd, Bits.ceilPowerOfTwo(freeSpans.unitCount()));
         this.states = new SlotStates(backEnd, (long) freeSpans.unitCount() << slotBits);
     }
 
@@ -67,6 +72,17 @@ public final class Slabs {
     /** Like {@link #slabOf} for a slot that another thread may be freeing. */
     public @Nullable Slab find(long slot) {
         return byUnit.get((int) (slot >>> slotBits));
+    }
+
+    /** Returns the size class of a slot that the caller holds. Safe for any {@link SlotStates#slotOf slot number}. */
+    public int classOf(long slot) {
+        return classByUnit.get(slot >>> slotBits);
+    }
+
+    /** Returns where a slot starts, given the distance between the slots of its slab. */
+    public long offsetOf(long slot, long stride) {
+        long unit = slot >>> slotBits;
+        return (unit << unitShift) + (slot - (unit << slotBits)) * stride;
     }
 
     /** Visits the slot of each live block. Blocks that come or go meanwhile may be missed. */
@@ -125,6 +141,7 @@ public final class Slabs {
                     ? new Slab(span, offset, length, firstSlotOf(span.first()), sizeClass, length, length)
                     : new Slab(span, offset, length, firstSlotOf(span.first()), sizeClass, stride, blockSize);
             byUnit.set(span.first(), slab);
+            classByUnit.set(span.first(), sizeClass);
         }
         states.use(slab.firstSlot, slab.firstSlot + slab.capacity);
         return slab;

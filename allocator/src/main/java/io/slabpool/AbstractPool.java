@@ -71,6 +71,13 @@ abstract class AbstractPool implements Pool {
     }
 
     @Override
+    public final void free(long handle) {
+        if (!tryFree(handle)) {
+            throw rejected(handle);
+        }
+    }
+
+    @Override
     public final MemorySegment memory() {
         return memory;
     }
@@ -135,9 +142,7 @@ abstract class AbstractPool implements Pool {
         trimOrWarn();
         PoolStats stats = stats();
         if (stats.liveBlocks() > 0) {
-            Log.warn("Pool '" + name() + "' was closed with " + stats.liveBlocks() + " live blocks ("
-                    + stats.usedBytes() + " bytes), which keep their bytes and can still be freed."
-                    + (history != null ? history.describeLive() : " Set leak-detection to full to see their sites."));
+            Log.warn(Messages.closedWithLiveBlocks(this, stats, history));
         }
     }
 
@@ -171,24 +176,19 @@ abstract class AbstractPool implements Pool {
     }
 
     final long allocateAtLimit(long size) {
-        return issueOrThrow(admission.take(size), size, "");
+        return issueOrThrow(admission.take(size), size, 0);
     }
 
     final long allocateAtLimit(long size, Duration timeout) throws InterruptedException {
         long nanos = TimeUnit.NANOSECONDS.convert(timeout);
-        return issueOrThrow(admission.take(size, nanos), size, " after waiting " + nanos / 1_000_000 + " ms");
+        return issueOrThrow(admission.take(size, nanos), size, nanos);
     }
 
-    private long issueOrThrow(long handle, long size, String afterWaiting) {
-        if (handle != NONE) {
-            return issue(handle);
+    private long issueOrThrow(long handle, long size, long waitedNanos) {
+        if (handle == NONE) {
+            throw new PoolExhaustedException(Messages.exhausted(this, size, waitedNanos));
         }
-        PoolStats stats = stats();
-        throw new PoolExhaustedException("Pool '" + name() + "' has no room for " + size + " bytes" + afterWaiting
-                + ": " + stats.usedBytes() + " bytes are in use by " + stats.liveBlocks() + " blocks, and max-size is "
-                + stats.maxBytes() + " bytes"
-                + (stats.pending() > 0 ? "; " + stats.pending() + " waiting threads come first" : "")
-                + (stats.cachedBytes() > 0 ? "; " + stats.cachedBytes() + " bytes lie in caches" : ""));
+        return issue(handle);
     }
 
     /** The {@linkplain #hasExtraSteps extra steps} of a free, taken while the caller still holds the slot. */
@@ -242,13 +242,10 @@ abstract class AbstractPool implements Pool {
 
     final InvalidHandleException rejected(long handle) {
         rejectedHandles.increment();
-        String message = "Pool '" + name() + "' rejected handle 0x" + Long.toHexString(handle) + ": ";
-        if (!states.isOurs(handle)) {
-            return new InvalidHandleException(
-                    message + (handle == NONE ? "it is Pool.NONE" : "it is from another pool, or made up"));
-        }
-        return new InvalidHandleException(message + "its block was already freed or relocated, or never allocated. "
-                + (history != null ? history.describeFreed(handle) : "Set leak-detection to full to see where."));
+        return new InvalidHandleException(
+                states.isOurs(handle)
+                        ? Messages.deadHandle(this, handle, history)
+                        : Messages.foreignHandle(this, handle));
     }
 
     private void trimOrWarn() {

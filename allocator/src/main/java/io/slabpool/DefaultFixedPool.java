@@ -54,13 +54,6 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
     }
 
     @Override
-    public void free(long handle) {
-        if (!tryFree(handle)) {
-            throw rejected(handle);
-        }
-    }
-
-    @Override
     boolean tryFree(long handle) {
         if (!states.retire(handle)) {
             return false;

@@ -38,10 +38,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     }
 
     private long takeSlot(long size) {
-        if (size < 1 || size > stock.largestClass) {
-            return takeLarge(size);
-        }
-        return take(stock.classFor(size));
+        return size >= 1 && size <= stock.largestClass ? take(stock.classFor(size)) : takeLarge(size);
     }
 
     private long takeLarge(long size) {
@@ -50,13 +47,6 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
                     + " bytes: the size must be from 1 to max-size (" + settings.maxSize() + " bytes)");
         }
         return gate.isOpen() ? stock.largeBlocks.take(size) : NONE;
-    }
-
-    @Override
-    public void free(long handle) {
-        if (!tryFree(handle)) {
-            throw rejected(handle);
-        }
     }
 
     @Override

@@ -72,13 +72,11 @@ public final class Cells {
         int flip = ((expected ^ value) & MASK) << shift;
         try {
             // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
-            int pair = (get(index) << shift) | (get(index ^ 1) << (Character.SIZE - shift));
-            while (((pair >>> shift) & MASK) == expected) {
-                int witness = (int) PAIR.compareAndExchange(space(), offset, pair, pair ^ flip);
-                if (witness == pair) {
+            while (get(index) == expected) {
+                int pair = (expected << shift) | (get(index ^ 1) << (Character.SIZE - shift));
+                if (PAIR.compareAndSet(space(), offset, pair, pair ^ flip)) {
                     return true;
                 }
-                pair = witness;
             }
             return false;
         } finally {

@@ -41,7 +41,8 @@ public enum Contender {
             case VARIABLE_POOL ->
                 new Slabpool.Variable(Slabpool.variablePool(demand).build());
             case LEASE -> new Slabpool.Leases(Slabpool.variablePool(demand).build());
-            case NETTY_ADAPTIVE -> new Netty(new AdaptiveByteBufAllocator(true));
+            // Without the second argument, only a running event loop gets thread-local magazines.
+            case NETTY_ADAPTIVE -> new Netty(new AdaptiveByteBufAllocator(true, true));
             case NETTY_POOLED -> new Netty(new PooledByteBufAllocator(true));
             case JETTY -> new Jetty(demand);
             case ARENA -> new ConfinedArenas();

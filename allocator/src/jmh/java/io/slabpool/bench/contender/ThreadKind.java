@@ -17,10 +17,7 @@ public enum ThreadKind {
     public List<String> jvmArguments() {
         return switch (this) {
             // Netty keeps thread caches for its own threads only, unless told otherwise.
-            case ORDINARY ->
-                List.of(
-                        "-Dio.netty.allocator.useCacheForAllThreads=true",
-                        "-Dio.netty.allocator.useCachedMagazinesForNonEventLoopThreads=true");
+            case ORDINARY -> List.of("-Dio.netty.allocator.useCacheForAllThreads=true");
             case VIRTUAL -> List.of("-Djmh.executor=VIRTUAL", "-Djdk.virtualThreadScheduler.parallelism=2");
             case NETTY -> List.of("-Djmh.executor=CUSTOM", "-Djmh.executor.class=" + NettyExecutor.class.getName());
         };

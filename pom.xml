@@ -28,6 +28,10 @@
     <archunit.version>1.5.1</archunit.version>
     <jspecify.version>1.0.1</jspecify.version>
 
+    <!-- Failsafe does not heed -DskipTests by itself. -->
+    <skipTests>false</skipTests>
+    <skipITs>${skipTests}</skipITs>
+
     <error-prone>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</error-prone>
     <test.jvm.args>--enable-native-access=ALL-UNNAMED -XX:+EnableDynamicAgentLoading -Xshare:off</test.jvm.args>
   </properties>

@@ -2,7 +2,6 @@ package io.slabpool.spring;
 
 import io.slabpool.Pool;
 import java.util.List;
-import java.util.Optional;
 
 /**
  * Every pool of an application context: those under {@code allocator.pools}, and the singleton {@link Pool} beans that
@@ -15,9 +14,6 @@ public interface PoolRegistry {
 
     /** Returns the pools in order of name, as an unmodifiable list. */
     List<Pool> pools();
-
-    /** Returns the pool of that name, if there is one. */
-    Optional<Pool> find(String name);
 
     /**
      * Returns the pool of that name.

@@ -43,14 +43,14 @@ final class AllocatorEndpoint {
 
     @ReadOperation
     public @Nullable PoolDescriptor pool(@Selector String name) {
-        return registry.find(name).map(PoolDescriptor::of).orElse(null);
+        return find(name).map(PoolDescriptor::of).orElse(null);
     }
 
     /** Takes its values as text, to read them as properties are read, and all of them before it changes anything. */
     @WriteOperation
     public @Nullable Tuned tune(
             @Selector String name, @Nullable String cacheSize, @Nullable String releaseDelay, @Nullable String trim) {
-        Pool pool = registry.find(name).orElse(null);
+        Pool pool = find(name).orElse(null);
         if (pool == null) {
             return null;
         }
@@ -68,6 +68,12 @@ final class AllocatorEndpoint {
                 + tuned.pool().settings().cacheSize() + ", release-delay "
                 + tuned.pool().settings().releaseDelay() + ", " + Values.format(tuned.trimmedBytes()) + " trimmed");
         return tuned;
+    }
+
+    private Optional<Pool> find(String name) {
+        return registry.pools().stream()
+                .filter(pool -> pool.name().equals(name))
+                .findFirst();
     }
 
     private static <T> Optional<T> parse(String parameter, @Nullable String value, Function<String, T> parser) {

@@ -5,7 +5,6 @@ import io.slabpool.spring.PoolRegistry;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
@@ -41,15 +40,13 @@ final class BeanPoolRegistry implements PoolRegistry {
     }
 
     @Override
-    public Optional<Pool> find(String name) {
-        return Optional.ofNullable(pools.get(name));
-    }
-
-    @Override
     public Pool get(String name) {
-        return find(name)
-                .orElseThrow(() -> new IllegalArgumentException(
-                        "There is no pool '" + name + "'. The pools are " + pools.keySet() + "."));
+        Pool pool = pools.get(name);
+        if (pool == null) {
+            throw new IllegalArgumentException(
+                    "There is no pool '" + name + "'. The pools are " + pools.keySet() + ".");
+        }
+        return pool;
     }
 
     @Override

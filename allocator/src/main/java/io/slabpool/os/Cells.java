@@ -47,7 +47,7 @@ public final class Cells {
 
     public int get(long index) {
         try {
-            return space().get(JAVA_CHAR_UNALIGNED, base + index * BYTES);
+            return space().get(JAVA_CHAR_UNALIGNED, offsetOf(index));
         } finally {
             Reference.reachabilityFence(this);
         }
@@ -56,7 +56,7 @@ public final class Cells {
     /** Writes the low 16 bits of {@code value}. */
     public void set(long index, int value) {
         try {
-            space().set(JAVA_CHAR_UNALIGNED, base + index * BYTES, (char) value);
+            space().set(JAVA_CHAR_UNALIGNED, offsetOf(index), (char) value);
         } finally {
             Reference.reachabilityFence(this);
         }
@@ -64,24 +64,26 @@ public final class Cells {
 
     /**
      * Sets a cell atomically, with volatile semantics, if it holds {@code expected}. Segments cannot do that for two
-     * bytes, so this swaps the aligned pair of cells and leaves the neighbour as it is.
+     * bytes, so this swaps the aligned pair of cells, and also fails if the neighbour changes meanwhile.
      */
-    public boolean compareAndSet(long index, int expected, int value) {
-        long offset = base + (index & ~1L) * BYTES;
+    public boolean weakCompareAndSet(long index, int expected, int value) {
         int shift = (((int) index & 1) ^ BIG_ENDIAN) * Character.SIZE;
-        int flip = ((expected ^ value) & MASK) << shift;
+        // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
+        int neighbour = get(index ^ 1) << Character.SIZE;
         try {
-            // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
-            while (get(index) == expected) {
-                int pair = (expected << shift) | (get(index ^ 1) << (Character.SIZE - shift));
-                if (PAIR.compareAndSet(space(), offset, pair, pair ^ flip)) {
-                    return true;
-                }
-            }
-            return false;
+            return PAIR.compareAndSet(
+                    space(),
+                    offsetOf(index) & -Integer.BYTES,
+                    Integer.rotateLeft(neighbour | expected, shift),
+                    Integer.rotateLeft(neighbour | value, shift));
         } finally {
             Reference.reachabilityFence(this);
         }
+    }
+
+    /** The mask changes no address. It lets the compiler prove that the sum is within the address space. */
+    private long offsetOf(long index) {
+        return (base & (Long.MAX_VALUE >>> 1)) + index * BYTES;
     }
 
     private MemorySegment space() {

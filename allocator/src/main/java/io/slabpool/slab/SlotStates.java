@@ -66,22 +66,27 @@ public final class SlotStates {
 
     /** Whether the handle could ever have come from this pool. */
     public boolean isOurs(long handle) {
-        return ((handle ^ tag) & ALL_BUT_HIGH_GENERATION) < slotCount;
+        return untagged(handle) < slotCount;
     }
 
     public boolean isLive(long handle) {
-        return isOurs(handle) && table.get(slotOf(handle)) == generationOf(handle);
+        long slot = untagged(handle);
+        return slot < slotCount && table.get(slot) == generationOf(handle);
     }
 
     /** Makes a handle valid. The caller owns the slot, so a plain write will do. */
     public void activate(long handle) {
-        table.set(slotOf(handle), generationOf(handle));
+        table.set(untagged(handle), generationOf(handle));
     }
 
     /** Makes a valid handle invalid. Of all the threads that try, one gets true, and with it the slot. */
     public boolean retire(long handle) {
-        int live = generationOf(handle);
-        return isOurs(handle) && table.compareAndSet(slotOf(handle), live, after(live));
+        while (isLive(handle)) {
+            if (table.weakCompareAndSet(untagged(handle), generationOf(handle), after(generationOf(handle)))) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** Like {@link #retire} without the atomic instruction, so it cannot referee a race. */
@@ -89,7 +94,7 @@ public final class SlotStates {
         if (!isLive(handle)) {
             return false;
         }
-        table.set(slotOf(handle), after(generationOf(handle)));
+        table.set(untagged(handle), after(generationOf(handle)));
         return true;
     }
 
@@ -148,6 +153,11 @@ public final class SlotStates {
 
     private long pageOf(long slot) {
         return (slot * Cells.BYTES) >>> Bits.floorLog2(region.pageSize());
+    }
+
+    /** Returns the slot of one of our handles, and for any other a number beyond the last slot. */
+    private long untagged(long handle) {
+        return (handle ^ tag) & ALL_BUT_HIGH_GENERATION;
     }
 
     /** Skips 0 when it wraps round: that state means that the page is new, and would send the slot back to its start. */

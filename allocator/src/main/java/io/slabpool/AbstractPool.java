@@ -204,19 +204,15 @@ abstract class AbstractPool implements Pool {
 
     /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
     final void give(int sizeClass, long handle) {
-        if (!gate.isOpen()) {
-            stock.classes[sizeClass].giveUncached(handle);
-            afterFreeAtLimit();
-            return;
-        }
         Cache seat = seats.own(sizeClass);
-        if (seat != null) {
-            seat.give(SlotStates.successor(handle));
-        } else {
+        if (seat == null) {
             stock.classes[sizeClass].give(SlotStates.successor(handle));
+        } else if (seat.push(SlotStates.successor(handle))) {
+            return; // a shut gate would have lowered the ceiling
+        } else {
+            seat.overflow();
         }
-        if (!gate.isOpen()) { // it shut just now
-            stock.classes[sizeClass].drain();
+        if (!gate.isOpen()) {
             afterFreeAtLimit();
         }
     }

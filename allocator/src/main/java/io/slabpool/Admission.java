@@ -14,13 +14,13 @@ import java.util.function.LongSupplier;
  * What happens at the limit: the last search for room, the queue of waiting threads, and the end of allocation.
  *
  * <p>While anyone searches or waits, the stock's gate is shut. That sends every allocation here, where none can
- * overtake a waiter, and makes every free call {@link #roomWasMade}. Otherwise this class costs the hot paths one read.
+ * overtake a waiter, and makes every free call {@link #roomWasMade}. Otherwise this class costs an allocation one read,
+ * and a free nothing.
  */
 final class Admission {
 
-    // A free pushes its slot and then reads the gate, with no fence between, so one that races with the shutting can
-    // miss the waiter and be missed by it. Rather than fence every free, a waiter looks again: soon, then ever less
-    // often.
+    // A push has no fence, so a free that races with the shutting can miss the waiter and be missed by it. Rather than
+    // fence every free, a waiter looks again: soon, then ever less often.
     private static final long FIRST_RECHECK = TimeUnit.MILLISECONDS.toNanos(1);
     private static final long LAST_RECHECK = TimeUnit.SECONDS.toNanos(1);
 

@@ -90,7 +90,8 @@ public final class LocalCache implements AutoCloseable {
         if (hasExtraSteps) {
             pool.afterRetire(handle);
         }
-        cache.overflow(SlotStates.successor(handle));
+        cache.pushAlone(SlotStates.successor(handle));
+        cache.overflow();
         if (!pool.gate.isOpen()) {
             cache.shrinkTo(0);
             pool.afterFreeAtLimit();

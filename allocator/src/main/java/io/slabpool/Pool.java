@@ -65,6 +65,7 @@ public interface Pool extends AutoCloseable {
 
     /**
      * Changes how many slots each cache may hold. Shared caches shrink at once, a {@link LocalCache} at its next call.
+     * A free that overlaps this call may leave its one slot in a full cache, until that cache is next used or swept.
      *
      * @param slots 0 or more; 0 turns caching off
      * @throws InvalidSettingException if {@code slots} is negative

@@ -79,7 +79,7 @@ final class Stock {
     /** Brings all memory that holds no block within reach of any request. */
     void reclaim() {
         for (Caches caches : classes) {
-            caches.drain();
+            caches.evictAll();
         }
         closeEmptySlabs();
     }

@@ -69,7 +69,7 @@ final class Upkeep implements Housekeeper.Chore {
     synchronized long trim() {
         long before = stock.slabs.releasedBytes();
         for (Caches caches : stock.classes) {
-            caches.drain();
+            caches.evictAll();
         }
         try {
             release(0);

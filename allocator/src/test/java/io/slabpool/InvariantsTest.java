@@ -28,7 +28,11 @@ class InvariantsTest {
                     stock.classes[0].give(handle);
                     stock.classes[0].give(handle);
                 }),
-                fault("the gate is shut only", (stock, _) -> stock.gate.shut()),
+                fault("a ceiling obeys", (stock, _) -> stock.gate.shut()),
+                fault("the gate is shut only", (stock, _) -> {
+                    stock.gate.shut();
+                    stock.reclaim();
+                }),
                 fault("a slab counts its taken slots", (stock, _) -> SlabFaults.flipVacancyBit(stock.slabs)),
                 fault(
                         "a slab is filed by its occupancy",

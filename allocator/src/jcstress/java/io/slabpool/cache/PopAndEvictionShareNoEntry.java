@@ -17,7 +17,7 @@ import org.openjdk.jcstress.infra.results.JJJ_Result;
 @State
 public class PopAndEvictionShareNoEntry {
 
-    private final SmallRing ring = new SmallRing();
+    private final SmallRing ring = new SmallRing(2);
 
     @Actor
     public void user(JJJ_Result r) {

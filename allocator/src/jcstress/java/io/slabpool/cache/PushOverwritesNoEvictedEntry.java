@@ -11,16 +11,20 @@ import org.openjdk.jcstress.infra.results.JJJ_Result;
 
 /** The outcome is what the user pushed, what was evicted, and what is left. */
 @JCStressTest
-@Outcome(id = "0, 1, 2", expect = ACCEPTABLE, desc = "The ring was still full")
-@Outcome(id = "3, 1, 23", expect = ACCEPTABLE, desc = "The push took the evicted entry's place")
+@Outcome(id = "4, 1, 234", expect = ACCEPTABLE, desc = "The ring was still full, so the push took the spare entry")
+@Outcome(id = "45, 1, 2345", expect = ACCEPTABLE, desc = "The second push took the evicted entry's place")
 @State
 public class PushOverwritesNoEvictedEntry {
 
-    private final SmallRing ring = new SmallRing();
+    private final SmallRing ring = new SmallRing(3);
 
     @Actor
     public void user(JJJ_Result r) {
-        r.r1 = ring.push(3) ? 3 : 0;
+        r.r1 = 4;
+        if (ring.push(4)) {
+            ring.push(5);
+            r.r1 = 45;
+        }
     }
 
     @Actor
@@ -30,6 +34,6 @@ public class PushOverwritesNoEvictedEntry {
 
     @Arbiter
     public void left(JJJ_Result r) {
-        r.r3 = ring.evict(2);
+        r.r3 = ring.evict(4);
     }
 }

@@ -1,15 +1,18 @@
 package io.slabpool.cache;
 
-/** A full ring of two entries, 1 and then 2, whose positions are about to outgrow an int. */
+/** A ring for three entries that holds 1, 2 and so on, and whose positions are about to outgrow an int. */
 final class SmallRing extends Ring {
 
-    SmallRing() {
+    private static final int CAPACITY = 3;
+
+    SmallRing(int size) {
         top = Integer.MAX_VALUE;
         bottom = top;
-        resize(2);
-        allow(2);
-        push(1);
-        push(2);
+        resize(CAPACITY + 1);
+        allow(CAPACITY);
+        for (int entry = 1; entry <= size; entry++) {
+            push(entry);
+        }
     }
 
     /** Evicts as a cache does, and returns the entries as the digits of a number, oldest first. */
@@ -18,7 +21,7 @@ final class SmallRing extends Ring {
         for (int left = claimOldest(count); left > 0; left--) {
             digits = 10 * digits + entryAt(bottom - left);
         }
-        allow(2);
+        allow(CAPACITY);
         return digits;
     }
 }

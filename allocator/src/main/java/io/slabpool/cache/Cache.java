@@ -90,13 +90,6 @@ public final class Cache extends Ring {
         return handle != NONE ? handle : miss();
     }
 
-    /** By the owner of a seat: caches a slot under its next handle. */
-    public void give(long handle) {
-        if (!push(handle)) {
-            overflow(handle);
-        }
-    }
-
     /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is shut. */
     public long miss() {
         lock();
@@ -107,11 +100,11 @@ public final class Cache extends Ring {
         }
     }
 
-    /** By the owner, after a failed push. */
-    public void overflow(long handle) {
+    /** By the owner, after a push above the ceiling. Leaves the cache empty if the gate is shut. */
+    public void overflow() {
         lock();
         try {
-            makeRoomAndPush(handle);
+            makeRoom();
         } finally {
             unlock();
         }
@@ -139,25 +132,26 @@ public final class Cache extends Ring {
     }
 
     /** By the user, under the lock. */
-    void makeRoomAndPush(long handle) {
-        int capacity = family.capacity();
-        if (size() >= capacity) {
-            evictions += evictOldest(size() - capacity + batchFor(capacity));
+    void makeRoom() {
+        int room = family.room();
+        if (room == 0) {
+            evictOldest(size()); // only passing through, so not counted
+        } else if (size() > room) {
+            evictions += evictOldest(size() - 1 - room + batchFor(room));
         } else if (size() == entries.length) {
             resize(2 * entries.length);
         }
-        allow(capacity);
-        if (!push(handle)) {
-            family.giveUncached(handle);
-        }
+        allow(room);
     }
 
     /** Evicts all but the newest {@code keep} entries. Any thread may, unless the cache is local and its owner alive. */
     public void shrinkTo(int keep) {
         lock();
         try {
+            int room = family.room();
+            allow(room); // first, or the user could go on pushing up to the old ceiling
             evictOldest(size() - keep);
-            allow(family.capacity());
+            allow(room);
         } finally {
             unlock();
         }
@@ -174,7 +168,7 @@ public final class Cache extends Ring {
             Arrays.setAll(seen, i -> entryAt(bottom + i)); // racy, but only a count comes of it
             int firstChanged = Arrays.mismatch(seen, lastSeen);
             int evicted = evictOldest(firstChanged < 0 ? seen.length : firstChanged);
-            allow(family.capacity());
+            allow(family.room());
             lastSeen = Arrays.copyOfRange(seen, evicted, seen.length);
             popsAtLastSweep = pops;
         } finally {
@@ -205,7 +199,7 @@ public final class Cache extends Ring {
     }
 
     static int limit(long capacity) {
-        return (int) Math.min(capacity, MAX_LENGTH);
+        return (int) Math.min(capacity, MAX_LENGTH - 1);
     }
 
     // The JDK's locks pay a second fence to unlock, which a stripe would pay on every call. This one can do without,

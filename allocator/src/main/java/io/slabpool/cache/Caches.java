@@ -59,6 +59,11 @@ public final class Caches {
         return capacity;
     }
 
+    /** How many slots a cache may hold at the moment. */
+    int room() {
+        return gate.isOpen() ? capacity : 0;
+    }
+
     /** For a thread without a seat: returns a slot's next handle, or {@code NONE} if there is none to be had. */
     public long take() {
         Thread thread = Thread.currentThread();
@@ -70,10 +75,10 @@ public final class Caches {
     public void give(long handle) {
         Thread thread = Thread.currentThread();
         Cache seat = thread.isVirtual() ? null : claimSeat(thread);
-        if (seat != null) {
-            seat.give(handle);
-        } else {
+        if (seat == null) {
             giveToStripe(thread, handle);
+        } else if (!seat.push(handle)) {
+            seat.overflow();
         }
     }
 
@@ -87,7 +92,7 @@ public final class Caches {
     }
 
     /** Like {@link #give}, straight to the slabs. */
-    public void giveUncached(long handle) {
+    private void giveUncached(long handle) {
         uncachedFrees.increment();
         sizeClass.give(handle);
     }
@@ -116,10 +121,8 @@ public final class Caches {
             return;
         }
         try {
-            if (stripe.hasRoom()) {
-                stripe.pushAlone(handle);
-            } else {
-                stripe.makeRoomAndPush(handle);
+            if (!stripe.push(handle)) {
+                stripe.makeRoom();
             }
         } finally {
             stripe.unlock();
@@ -181,7 +184,7 @@ public final class Caches {
         return cache;
     }
 
-    /** Drains and forgets a cache that has no user any more. */
+    /** Empties and forgets a cache that has no user any more. */
     public void close(Cache cache) {
         cache.alert();
         cache.shrinkTo(0);
@@ -197,7 +200,7 @@ public final class Caches {
     }
 
     /** Empties the shared caches, and alerts the local ones. */
-    public void drain() {
+    public void evictAll() {
         shrinkAllTo(0);
     }
 

@@ -3,8 +3,8 @@ package io.slabpool.cache;
 /**
  * Whether a pool's caches are in service. The gate shuts while memory is scarce, and for good when the pool closes.
  *
- * <p>A refill reads the gate under its cache's lock. So whoever shuts it and then drains every cache knows that none
- * will fill up again behind them.
+ * <p>A cache reads the gate under its own lock before it refills or raises its ceiling. So whoever shuts the gate and
+ * then empties every cache knows that none will fill up again behind them, and that frees will take the slow path.
  */
 public final class Gate {
 

@@ -17,8 +17,12 @@ import java.lang.invoke.VarHandle;
  * </pre>
  *
  * The two ends settle a dispute as Cilk's work-stealing deque does: each side moves its own end with a volatile update
- * and then reads the other's, so at least one of them sees the overlap and backs off. That update is all a pop costs,
- * and a push needs no fence at all. It is how slots come back from a sleeping thread without its help.
+ * and then reads the other's, so at least one of them sees the overlap and backs off. That update is all a pop costs.
+ * It is how slots come back from a sleeping thread without its help.
+ *
+ * <p>A push also moves first and looks afterwards, so that it notices a ceiling that was lowered while it ran. The ring
+ * keeps a spare entry above the ceiling for that. A push has no fence, so it and a lowering can still miss each other.
+ * That leaves one entry too many, which the next push notices.
  */
 abstract class Ring extends Padding {
 
@@ -36,7 +40,7 @@ abstract class Ring extends Padding {
     long bottom;
 
     /** Raised only after the entries below the bottom have been read, so that a push cannot overwrite them. */
-    private long ceiling;
+    long ceiling;
 
     /** Written only by the user. Statistics read it in a harmless race. */
     long pops;
@@ -44,16 +48,13 @@ abstract class Ring extends Padding {
     /** Where the top would be if nothing had been pushed or popped. Written only by the user. */
     private long restingTop;
 
-    /** Returns false if there is no room. */
-    final boolean push(long handle) {
+    /** Returns false if the entry lies above the ceiling. The user must then make room before it pushes again. */
+    public final boolean push(long handle) {
         long position = top;
-        if (position >= (long) CEILING.getAcquire(this)) {
-            return false;
-        }
         long[] ring = entries;
         ring[(int) position & (ring.length - 1)] = handle;
         TOP.setRelease(this, position + 1);
-        return true;
+        return position < (long) CEILING.getAcquire(this);
     }
 
     /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
@@ -99,7 +100,7 @@ abstract class Ring extends Padding {
 
     /** Exact for the user under the lock; for anyone else, a recent value. */
     final int size() {
-        return Math.clamp((long) TOP.getAcquire(this) - bottom, 0, entries.length);
+        return Math.clamp((long) TOP.getVolatile(this) - bottom, 0, entries.length);
     }
 
     /** Returns pops less pushes. Evictions do not move it, so it is exact whenever the user is at rest. */
@@ -126,9 +127,9 @@ abstract class Ring extends Padding {
         return claimed;
     }
 
-    /** Under the lock: lets the ring hold {@code capacity} entries, as far as its length allows. */
+    /** Under the lock: lets the ring hold {@code capacity} entries, as far as its length less the spare allows. */
     final void allow(int capacity) {
-        CEILING.setRelease(this, bottom + Math.min(capacity, entries.length));
+        CEILING.setVolatile(this, bottom + Math.min(capacity, entries.length - 1));
     }
 
     /** By the user, under the lock: moves the entries to a ring of another length. */

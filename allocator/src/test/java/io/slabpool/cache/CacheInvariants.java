@@ -14,12 +14,14 @@ public final class CacheInvariants {
         LongStream.Builder handles = LongStream.builder();
         for (Cache cache : caches.roster.open()) {
             long size = cache.top - cache.bottom;
-            require(size >= 0 && size <= cache.entries.length, "a ring holds its entries", size, cache.entries.length);
-            require(
-                    cache.kind == Cache.Kind.LOCAL || size <= caches.capacity(),
-                    "a shared cache is within cache-size",
-                    size,
-                    caches.capacity());
+            long allowed = cache.ceiling - cache.bottom;
+            int length = cache.entries.length;
+            require(size >= 0 && Math.max(size, allowed) < length, "a ring has a spare entry", size, allowed, length);
+            if (cache.kind != Cache.Kind.LOCAL) {
+                require(allowed <= caches.room(), "a ceiling obeys cache-size and the gate", allowed, caches.room());
+                int overlappingFree = cache.kind == Cache.Kind.SEAT ? 1 : 0;
+                require(size <= caches.room() + overlappingFree, "a cache obeys them too", size, caches.room());
+            }
             for (long position = cache.bottom; position != cache.top; position++) {
                 handles.add(cache.entryAt(position));
             }

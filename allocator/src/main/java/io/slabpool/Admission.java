@@ -21,8 +21,10 @@ final class Admission {
 
     // A push has no fence, so a free that races with the shutting can miss the waiter and be missed by it. Rather than
     // fence every free, a waiter looks again: soon, then ever less often.
-    private static final long FIRST_RECHECK = TimeUnit.MILLISECONDS.toNanos(1);
     private static final long LAST_RECHECK = TimeUnit.SECONDS.toNanos(1);
+
+    /** Tests put it off, since it would hide a wake-up that never came. */
+    long firstRecheck = TimeUnit.MILLISECONDS.toNanos(1);
 
     private final class Waiter {
         final long size;
@@ -141,7 +143,7 @@ final class Admission {
         waiters.add(waiter);
         pending = waiters.size();
         try {
-            for (long recheck = FIRST_RECHECK; ; recheck = Math.min(4 * recheck, LAST_RECHECK)) {
+            for (long recheck = firstRecheck; ; recheck = Math.min(4 * recheck, LAST_RECHECK)) {
                 long left = nanos - (System.nanoTime() - start);
                 if (waiter.handle != NONE || left <= 0) {
                     return waiter.handle;

@@ -1,12 +1,19 @@
 package io.slabpool;
 
 import io.slabpool.leak.BlockHistory;
+import io.slabpool.os.ArenaBackEnd;
 import org.jspecify.annotations.Nullable;
 
-/** What a pool says when it refuses a call, or closes with blocks still live. */
+/** What a pool says when it cannot release memory, refuses a call, or closes with blocks still live. */
 final class Messages {
 
     private Messages() {}
+
+    static String preallocated(Settings settings, ArenaBackEnd arena) {
+        return "Pool '" + settings.name() + "' has preallocated all of its " + settings.maxSize()
+                + " bytes and will never release memory to the operating system, because " + arena.cause()
+                + ". To get that back, " + arena.remedy() + ".";
+    }
 
     static String exhausted(Pool pool, long size, long waitedNanos) {
         PoolStats stats = pool.stats();

@@ -8,6 +8,7 @@ import io.slabpool.os.RefusedException;
 import io.slabpool.slab.LargeBlocks;
 import io.slabpool.slab.SizeClass;
 import io.slabpool.slab.SizeLadder;
+import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
 import io.slabpool.support.Bits;
 import io.slabpool.support.Log;
@@ -54,7 +55,7 @@ final class Stock {
             };
         } else {
             long limit = Math.min(UNITS_IN_LARGEST_CLASS * settings.slabSize(), settings.maxSize());
-            this.classes = new Caches[SizeLadder.rungOf(limit + 1)];
+            this.classes = new Caches[Math.min(SizeLadder.rungOf(limit + 1), Slab.LARGE)];
             this.seats = new Seats(classes.length);
             this.largestClass =
                     classes.length == 0 ? 0 : Bits.alignDown(SizeLadder.sizeOf(classes.length - 1), alignment);
@@ -132,10 +133,8 @@ final class Stock {
                             + " bytes and its side tables: " + e.getMessage(),
                     e);
         }
-        if (settings.backEnd() instanceof ArenaBackEnd(String reason)) {
-            Log.warn("Pool '" + settings.name() + "' has preallocated all of its " + settings.maxSize()
-                    + " bytes and will never release memory to the operating system, because " + reason
-                    + " to get that back.");
+        if (settings.backEnd() instanceof ArenaBackEnd arena) {
+            Log.warn(Messages.preallocated(settings, arena));
         }
         return slabs;
     }

@@ -30,7 +30,7 @@ class ArchitectureTest {
 
     @Test
     void eachLayerKnowsOnlyThoseBelowIt() {
-        String[] layers = Stream.of(".support", ".os", ".span", ".slab", ".cache", "")
+        String[] layers = Stream.of(".support", ".os", ".span", ".slab", ".cache", ".leak", ".housekeeper", "")
                 .map(suffix -> "io.slabpool" + suffix)
                 .toArray(String[]::new);
 

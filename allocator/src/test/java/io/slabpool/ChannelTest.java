@@ -59,7 +59,7 @@ class ChannelTest extends PoolTest {
 
     @BeforeEach
     void lease() {
-        BackEnd backEnd = mmap ? BackEnd.best() : new ArenaBackEnd("the test asks for it; ask for mmap");
+        BackEnd backEnd = mmap ? BackEnd.best() : new ArenaBackEnd("the test asks for it", "ask for mmap");
         Supplier<Lease> leases;
         if (kind.equals("fixed")) {
             leases = open(FixedPool.builder("io", SIZE).maxSize(MIB).backEnd(backEnd))::lease;

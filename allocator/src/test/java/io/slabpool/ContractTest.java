@@ -49,7 +49,7 @@ abstract class ContractTest extends PoolTest implements BlockContract, ReleaseCo
     @Override
     public Client open(long blockSize, Consumer<PoolBuilder<?>> settings) {
         PoolBuilder<?> builder = path.builder("subject", blockSize)
-                .backEnd(setup.mmap() ? BackEnd.best() : new ArenaBackEnd("the test asks for it; ask for mmap"))
+                .backEnd(setup.mmap() ? BackEnd.best() : new ArenaBackEnd("the test asks for it", "ask for mmap"))
                 .unattended()
                 .maxSize(MIB)
                 .cacheSize(setup.cached() ? 32 : 0);

@@ -15,12 +15,28 @@ import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Address space is free. Only what is used may cost anything. */
 @EnabledOnOs(OS.LINUX)
 class HugePoolTest extends PoolTest {
 
     private static final long TIB = 1024 * GIB;
+
+    @ParameterizedTest
+    @ValueSource(ints = {34, 35})
+    void slabsSoLargeThatTheSizeClassesRunOutLeaveTheRestToLargeBlocks(int slabBits) {
+        VariablePool pool = open(VariablePool.builder("vast")
+                .maxSize(TIB)
+                .slabSize(1L << slabBits)
+                .alignment(1 << 15));
+
+        long block = pool.allocate(8L << slabBits);
+
+        assertThat(pool.segment(block).byteSize()).isEqualTo(8L << slabBits);
+        assertThat(pool.stats().largeBlocks()).isOne();
+        pool.free(block);
+    }
 
     @ParameterizedTest
     @EnumSource(names = {"FIXED_HANDLES", "VARIABLE_HANDLES"})

@@ -33,7 +33,7 @@ class ModelTest {
             BackEnd backEnd = switch (memory) {
                 case MMAP -> BackEnd.best();
                 case MMAP_WITH_64K_PAGES -> new ScriptedBackEnd(1 << 16);
-                case ARENA -> new ArenaBackEnd("the test asks for it; ask for mmap");
+                case ARENA -> new ArenaBackEnd("the test asks for it", "ask for mmap");
             };
             long smallestSlab = Math.max(Long.highestOneBit(2 * slotSize - 1), Math.max(alignment, backEnd.pageSize()));
             if (slabShift > 0 && smallestSlab << (slabShift - 1) <= maxSize) {

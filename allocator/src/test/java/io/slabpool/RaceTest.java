@@ -13,6 +13,7 @@ import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.Parameter;
@@ -147,18 +148,22 @@ class RaceTest extends PoolTest {
     void closeStopsAllocatingThreadsAndLeavesTheirBlocksWhole() throws Exception {
         for (int round = 0; round < 20; round++) {
             Client client = open(64, 4096);
+            AtomicBoolean closed = new AtomicBoolean();
 
             inParallel(virtual, THREADS, index -> {
                 for (int turn = 0; ; turn++) {
                     if (index == 0 && turn == 500) {
                         client.pool.close();
+                        closed.set(true);
                     }
+                    boolean tooLate = closed.get();
                     Block block;
                     try {
                         block = client.allocate();
                     } catch (IllegalStateException _) {
                         return;
                     }
+                    assertThat(tooLate).as("allocated after the close").isFalse();
                     stampCheckAndFree(List.of(block), index);
                     if (turn == 5000) {
                         return; // or on few carriers the closing thread might never run

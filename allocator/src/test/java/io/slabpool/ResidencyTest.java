@@ -106,23 +106,28 @@ class ResidencyTest extends PoolTest {
 
     @Test
     void hugePagesAreTurnedOffSoThatTheyCannotUndoARelease() throws IOException {
-        assumeTrue(Files.exists(Path.of("/sys/kernel/mm/transparent_hugepage")), "the kernel has huge pages");
+        assumeHugePages();
 
         assertThat(Residency.flagsAt(poolOfPages(8 * MIB).memory().address())).contains("nh");
     }
 
     @Test
     void theRangeIsUnmappedOnceTheLastViewIsGoneAndNoSooner() throws IOException {
+        assumeHugePages();
         List<ByteBuffer> views = new ArrayList<>(List.of(staleViewOfAClosedPool()));
         long address = MemorySegment.ofBuffer(views.getFirst()).address();
         awaitCleaners();
         assertThat(views.getFirst().putLong(0, 42).getLong(0)).isEqualTo(42);
-        assertThat(Residency.flagsAt(address)).contains("rd", "wr");
+        assertThat(Residency.flagsAt(address)).contains("rd", "wr", "nh");
 
         views.clear();
 
         // Something else may be mapped there by then, but not with a pool's advice.
         eventuallyAfterGc(() -> assertThat(Residency.flagsAt(address)).doesNotContain("nh"));
+    }
+
+    private static void assumeHugePages() {
+        assumeTrue(Files.exists(Path.of("/sys/kernel/mm/transparent_hugepage")), "the kernel has huge pages");
     }
 
     private static ByteBuffer staleViewOfAClosedPool() {

@@ -34,8 +34,8 @@ class SamplesTest {
                 .toList();
 
         assertThat(samples)
-                .isNotEmpty()
                 .filteredOn(SPRING.asPredicate().negate())
+                .isNotEmpty()
                 .allSatisfy(sample -> assertThat(complaintsAbout(sample)).isEmpty());
     }
 

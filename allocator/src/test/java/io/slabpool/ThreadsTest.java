@@ -54,7 +54,7 @@ class ThreadsTest extends PoolTest {
     }
 
     @Test
-    @Timeout(60)
+    @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // the loop ignores interrupts
     void slotsOnTheirWayOutOfACacheNeverCountAsLive() {
         FixedPool pool = open(FixedPool.builder("counted", 64).cacheSize(4096).releaseDelay(Duration.ZERO));
         long kept = pool.allocate();

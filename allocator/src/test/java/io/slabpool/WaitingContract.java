@@ -16,8 +16,9 @@ import org.junit.jupiter.api.Test;
 /** Back-pressure: who waits at the limit, and what ends the wait. */
 interface WaitingContract extends Contract {
 
-    /** Starts a thread and returns once it is the last in the queue. */
+    /** Starts a thread and returns once it is the last in the queue. It sleeps there until something wakes it. */
     private Running<Block> enqueue(Client client) {
+        ((AbstractPool) client.pool).admission.firstRecheck = Long.MAX_VALUE;
         int ahead = client.stats().pending();
         Running<Block> waiter = start(() -> client.allocate(Duration.ofMinutes(1)));
         eventually(() -> assertThat(client.stats().pending()).isEqualTo(ahead + 1));

@@ -7,9 +7,10 @@ import java.lang.foreign.MemorySegment;
  * The portable back end: everything is allocated up front and nothing goes back until the garbage collector finds the
  * last view gone.
  *
- * @param reason why {@code mmap} is not in use, and how to get it
+ * @param cause why {@code mmap} is not in use
+ * @param remedy how to get it
  */
-public record ArenaBackEnd(String reason) implements BackEnd {
+public record ArenaBackEnd(String cause, String remedy) implements BackEnd {
 
     @Override
     public String name() {
@@ -28,7 +29,8 @@ public record ArenaBackEnd(String reason) implements BackEnd {
             return Arena.ofAuto().allocate(bytes, alignment);
         } catch (OutOfMemoryError e) {
             throw new RefusedException("preallocating " + bytes + " bytes failed (" + e.getMessage()
-                    + "). Lower max-size, raise -XX:MaxDirectMemorySize, or avoid preallocation: " + reason);
+                    + "). Lower max-size, raise -XX:MaxDirectMemorySize, or " + remedy
+                    + ". The pool preallocates because " + cause);
         }
     }
 

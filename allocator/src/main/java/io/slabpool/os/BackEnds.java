@@ -12,10 +12,12 @@ final class BackEnds {
             return new MmapBackEnd(Libc.link());
         } catch (IllegalCallerException denied) {
             Module module = BackEnds.class.getModule();
-            return new ArenaBackEnd("native access is denied; start the JVM with --enable-native-access="
-                    + (module.isNamed() ? module.getName() : "ALL-UNNAMED"));
+            return new ArenaBackEnd(
+                    "native access is denied",
+                    "start the JVM with --enable-native-access="
+                            + (module.isNamed() ? module.getName() : "ALL-UNNAMED"));
         } catch (UnsupportedOperationException unsupported) {
-            return new ArenaBackEnd(unsupported.getMessage() + "; run on 64-bit Linux or macOS");
+            return new ArenaBackEnd(String.valueOf(unsupported.getMessage()), "run on 64-bit Linux or macOS");
         }
     }
 }

@@ -77,7 +77,7 @@ final class Libc {
         return address;
     }
 
-    void discard(long address, long bytes) {
+    void release(long address, long bytes) {
         if (linux) {
             advise(address, bytes, MADV_DONTNEED);
         } else {

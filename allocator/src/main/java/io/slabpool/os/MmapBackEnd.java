@@ -45,7 +45,7 @@ final class MmapBackEnd implements BackEnd {
     @Override
     public void release(MemorySegment pages) {
         try {
-            libc.discard(pages.address(), pages.byteSize());
+            libc.release(pages.address(), pages.byteSize());
         } finally {
             Reference.reachabilityFence(pages);
         }

@@ -7,11 +7,11 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The states of 512 neighbouring pages, under one lock. A page goes round this circle, and {@link #use} takes it to
+ * The states of 512 neighbouring pages, under one lock. A page goes round this circle, and {@link #claim} takes it to
  * "in use" from anywhere but "releasing", which it waits out.
  *
  * <pre>
- * released --use--> in use --vacate--> vacant --beginRelease--> releasing --endRelease--> released
+ * released --claim--> in use --vacate--> vacant --beginRelease--> releasing --endRelease--> released
  * </pre>
  *
  * So a page that someone has claimed is never released under them, although no lock is held during the release.
@@ -46,7 +46,7 @@ final class PageGroup {
     }
 
     /** Claims pages, and returns how many of them were not committed. */
-    int use(int from, int to) {
+    int claim(int from, int to) {
         lock.lock();
         try {
             while (releasing != null && releasing.from < to && from < releasing.to) {

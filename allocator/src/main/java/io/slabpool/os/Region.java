@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A reserved range whose pages go back to the operating system once they have been vacant for long enough.
  *
- * <p>The layer above calls {@link #use} before it touches bytes, and {@link #vacate} while it still owns bytes that it
+ * <p>The layer above calls {@link #claim} before it touches bytes, and {@link #vacate} while it still owns bytes that it
  * no longer needs. Neighbouring pages are released in one call whichever slabs they were part of, and no lock is held
  * during that call.
  *
@@ -60,11 +60,11 @@ public final class Region {
     }
 
     /** Claims every page that the bytes {@code from} up to {@code to} touch. */
-    public void use(long from, long to) {
+    public void claim(long from, long to) {
         long end = pageAtOrAfter(to);
         for (long page = from >>> pageShift; page < end; page = nextGroup(page)) {
             PageGroup group = groupCreating(page);
-            int fresh = group.use(indexIn(group, page), indexIn(group, end));
+            int fresh = group.claim(indexIn(group, page), indexIn(group, end));
             if (fresh > 0) {
                 committedPages.addAndGet(fresh);
             }

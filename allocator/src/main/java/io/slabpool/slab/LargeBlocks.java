@@ -18,11 +18,11 @@ public final class LargeBlocks {
 
     /** Returns the next handle of a span of at least {@code size} bytes, or {@code NONE}. */
     public long take(long size) {
-        Slab slab = slabs.open(size, Slab.LARGE, size, size);
+        Slab slab = slabs.openLarge(size);
         if (slab == null) {
             return NONE;
         }
-        slabs.region.use(slab.offset, slab.offset + slab.bytes);
+        slabs.region.claim(slab.offset, slab.offset + slab.bytes);
         allocations.incrementAndGet();
         count.incrementAndGet();
         bytes.addAndGet(slab.bytes);

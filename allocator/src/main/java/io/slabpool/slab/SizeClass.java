@@ -174,15 +174,12 @@ public final class SizeClass {
 
     /** Gathers from several slabs, since the fullest may have a single vacancy, but starts on an empty one only if it must. */
     private synchronized int takeSlots(long[] slots, int limit) {
+        Slab slab = fullestWithVacancy();
+        if (slab == null) {
+            slab = open();
+        }
         int count = 0;
-        while (count < limit) {
-            Slab slab = fullestWithVacancy();
-            if (slab == null || (slab.taken == 0 && count > 0)) {
-                slab = count == 0 ? open() : null;
-            }
-            if (slab == null) {
-                break;
-            }
+        for (; slab != null && count < limit; slab = fullestPartlyTaken()) {
             count = slab.take(slots, count, limit, slabs.region);
             refile(slab);
         }
@@ -204,6 +201,11 @@ public final class SizeClass {
 
     private @Nullable Slab fullestWithVacancy() {
         return byOccupancy.firstAtOrBelow(FULL - 1);
+    }
+
+    private @Nullable Slab fullestPartlyTaken() {
+        Slab slab = fullestWithVacancy();
+        return slab == null || slab.taken == 0 ? null : slab;
     }
 
     private void refile(Slab slab) {

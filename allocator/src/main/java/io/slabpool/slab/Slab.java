@@ -116,7 +116,7 @@ public final class Slab extends Buckets.Member<Slab> {
         firstVacantWord = word;
         taken += end - start;
         if (!allPagesInUse) {
-            region.use(offsetOf(slots[start]), offsetOf(slots[end - 1]) + blockSize);
+            region.claim(offsetOf(slots[start]), offsetOf(slots[end - 1]) + blockSize);
             allPagesInUse = isFull();
         }
         return end;

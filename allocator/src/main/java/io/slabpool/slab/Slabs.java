@@ -23,6 +23,7 @@ public final class Slabs {
 
     final Region region;
     final FreeSpans freeSpans;
+    final int unitShift;
 
     /** Each open slab, under its first unit. Written under the lock of the free spans. */
     final SparseArray<Slab> byUnit;
@@ -31,7 +32,6 @@ public final class Slabs {
     private final Cells classByUnit;
 
     private final SlotStates states;
-    private final int unitShift;
     private final int slotBits;
 
     public Slabs(BackEnd backEnd, long size, long unitSize, long alignment, long smallestStride) {
@@ -50,10 +50,6 @@ public final class Slabs {
 
     public SlotStates states() {
         return states;
-    }
-
-    public int unitShift() {
-        return unitShift;
     }
 
     public int slotBits() {
@@ -126,7 +122,13 @@ public final class Slabs {
         return states.region.committedBytes();
     }
 
-    /** Opens a slab of at least {@code bytes}, or returns null. A large one ignores the sizes, and is one slot. */
+    /** Opens a slab of one slot, which takes up its whole span of at least {@code bytes}; or returns null. */
+    @Nullable
+    Slab openLarge(long bytes) {
+        return open(bytes, Slab.LARGE, Long.MAX_VALUE, Long.MAX_VALUE);
+    }
+
+    /** Opens a slab of at least {@code bytes}, or returns null. */
     @Nullable
     Slab open(long bytes, int sizeClass, long stride, long blockSize) {
         Slab slab;
@@ -137,13 +139,12 @@ public final class Slabs {
             }
             long offset = (long) span.first() << unitShift;
             long length = Math.min((long) span.end() << unitShift, region.size()) - offset;
-            slab = sizeClass == Slab.LARGE
-                    ? new Slab(span, offset, length, firstSlotOf(span.first()), sizeClass, length, length)
-                    : new Slab(span, offset, length, firstSlotOf(span.first()), sizeClass, stride, blockSize);
+            slab = new Slab(
+                    span, offset, length, firstSlotOf(span.first()), sizeClass, stride, Math.min(blockSize, length));
             byUnit.set(span.first(), slab);
             classByUnit.set(span.first(), sizeClass);
         }
-        states.use(slab.firstSlot, slab.firstSlot + slab.capacity);
+        states.claim(slab.firstSlot, slab.firstSlot + slab.capacity);
         return slab;
     }
 

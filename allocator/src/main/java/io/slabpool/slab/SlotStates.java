@@ -110,8 +110,8 @@ public final class SlotStates {
     }
 
     /** Claims the table's pages for the slots {@code from} up to {@code to}. */
-    void use(long from, long to) {
-        region.use(from * Cells.BYTES, to * Cells.BYTES);
+    void claim(long from, long to) {
+        region.claim(from * Cells.BYTES, to * Cells.BYTES);
     }
 
     /** Gives up the pages of the slots {@code from} up to {@code to} that hold only slots of the wider free range. */

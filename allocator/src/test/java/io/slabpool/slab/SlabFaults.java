@@ -28,6 +28,6 @@ public final class SlabFaults {
     }
 
     public static void claimLastPage(Slabs slabs) {
-        slabs.region.use(slabs.region.size() - 1, slabs.region.size());
+        slabs.region.claim(slabs.region.size() - 1, slabs.region.size());
     }
 }

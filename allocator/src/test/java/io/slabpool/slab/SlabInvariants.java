@@ -161,6 +161,6 @@ public final class SlabInvariants {
     }
 
     private long offsetOf(int unit) {
-        return (long) unit << slabs.unitShift();
+        return (long) unit << slabs.unitShift;
     }
 }

@@ -7,7 +7,6 @@ import java.util.Optional;
 /** Guesses what was meant by an unknown property. */
 final class Advice {
 
-    private static final List<String> SECTIONS = List.of("enabled", "defaults", "pools", "jetty");
     private static final String KEYS = "The keys of a pool are " + String.join(", ", Key.names()) + ".";
 
     private final Property property;
@@ -36,7 +35,7 @@ final class Advice {
     }
 
     private String underRoot(List<String> path, List<String> rest) {
-        Optional<String> section = Names.nearest(path.getFirst(), SECTIONS);
+        Optional<String> section = Names.nearest(path.getFirst(), Place.SECTIONS);
         if (section.isPresent() && !property.isUnder("enabled")) {
             return didYouMean(section.get() + (rest.isEmpty() ? "" : "." + String.join(".", rest)));
         }
@@ -45,7 +44,8 @@ final class Advice {
                         .or(() -> nearestSetting(path).map(setting -> didYouMean("pools." + setting)))
                         .map(guess -> guess + " ")
                         .orElse("")
-                + "Under allocator go only " + String.join(", ", SECTIONS) + "; a pool goes under allocator.pools.";
+                + "Under allocator go only " + String.join(", ", Place.SECTIONS)
+                + "; a pool goes under allocator.pools.";
     }
 
     private String underPools(List<String> path) {

@@ -66,7 +66,7 @@ final class AllocatorEndpoint {
         Tuned tuned = new Tuned(trimNow ? pool.trim() : 0, PoolDescriptor.of(pool));
         log.info("Pool '" + name + "' was tuned through the endpoint: cache-size "
                 + tuned.pool().settings().cacheSize() + ", release-delay "
-                + tuned.pool().settings().releaseDelay() + ", " + Values.format(tuned.trimmedBytes()) + " trimmed");
+                + tuned.pool().settings().releaseDelay() + ", " + Spelling.roughly(tuned.trimmedBytes()) + " trimmed");
         return tuned;
     }
 

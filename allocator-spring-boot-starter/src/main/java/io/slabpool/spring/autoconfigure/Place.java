@@ -2,10 +2,12 @@ package io.slabpool.spring.autoconfigure;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** Where a property's name puts it. */
 sealed interface Place {
+
+    /** What may stand directly under {@code allocator}. */
+    List<String> SECTIONS = List.of("enabled", "defaults", "pools", "jetty");
 
     /** {@code allocator.defaults.<key>} */
     record Default(Key key) implements Place {}
@@ -22,8 +24,7 @@ sealed interface Place {
     /** Returns the property's place, or stops startup if it has none. */
     static Place of(Property property) {
         List<String> rest = property.path().subList(1, property.path().size());
-        boolean isEmptySection = property.value().isEmpty()
-                && Stream.of("defaults", "pools", "jetty").anyMatch(property::isAt);
+        boolean isEmptySection = property.value().isEmpty() && SECTIONS.stream().anyMatch(property::isAt);
         if (isEmptySection || property.isAt("enabled") || property.isAt("jetty", "pool") || isForeign(property)) {
             return new Elsewhere();
         }
@@ -67,8 +68,11 @@ sealed interface Place {
 
     /** The environment is shared: Kubernetes sets {@code ALLOCATOR_PORT} wherever a service has that name. */
     private static boolean isForeign(Property property) {
+        boolean isMistypedSwitch = Names.nearest(String.join("", property.path()), List.of("enabled"))
+                .isPresent();
         return property.isVariable()
-                && Stream.of("defaults", "pools", "jetty").noneMatch(property::isUnder)
+                && !isMistypedSwitch
+                && SECTIONS.stream().noneMatch(property::isUnder)
                 && split(property.path()).isEmpty();
     }
 }

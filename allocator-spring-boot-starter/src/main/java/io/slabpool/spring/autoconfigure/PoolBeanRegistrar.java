@@ -33,7 +33,7 @@ final class PoolBeanRegistrar implements ImportBeanDefinitionRegistrar {
     }
 
     void register(BeanDefinitionRegistry registry) {
-        for (PoolDefinition pool : PoolDefinitions.read(environment)) {
+        for (PoolDefinition pool : PoolDefinitionReader.read(environment)) {
             // An application may well have an Orders component and an orders pool. The qualifier finds the pool anyway.
             boolean taken = registry.isBeanNameInUse(pool.name()) && !isOurs(registry, pool.name());
             String beanName = taken ? "allocator.pools." + pool.name() : pool.name();

@@ -1,6 +1,7 @@
 package io.slabpool.spring.autoconfigure;
 
-import static io.slabpool.spring.autoconfigure.Values.format;
+import static io.slabpool.spring.autoconfigure.Spelling.exactly;
+import static io.slabpool.spring.autoconfigure.Spelling.roughly;
 
 import com.sun.management.OperatingSystemMXBean;
 import io.slabpool.Pool;
@@ -47,8 +48,8 @@ final class StartupReport implements SmartInitializingSingleton {
             limits += stats.maxBytes();
         }
         if (limits > 0 && limits > memory - heap) {
-            log.warn("The pools' limits (" + format(limits) + ") plus the heap (" + format(heap) + ") exceed the "
-                    + format(memory) + " of this container or machine, so the process may be killed before a pool"
+            log.warn("The pools' limits (" + roughly(limits) + ") plus the heap (" + roughly(heap) + ") exceed the "
+                    + roughly(memory) + " of this container or machine, so the process may be killed before a pool"
                     + " reaches its limit. -XX:MaxDirectMemorySize does not cover pools: lower max-size or -Xmx, or"
                     + " give the container more memory.");
         }
@@ -56,13 +57,13 @@ final class StartupReport implements SmartInitializingSingleton {
 
     private static String describe(String name, PoolStats stats) {
         return "Pool '" + name + "': "
-                + (stats.slotSize() > 0 ? "fixed, slot-size " + format(stats.slotSize()) : "variable")
+                + (stats.slotSize() > 0 ? "fixed, slot-size " + exactly(stats.slotSize()) : "variable")
                 + ", alignment " + stats.alignment()
-                + ", max-size " + format(stats.maxBytes())
-                + ", slab-size " + format(stats.slabSize())
+                + ", max-size " + exactly(stats.maxBytes())
+                + ", slab-size " + exactly(stats.slabSize())
                 + ", cache-size " + stats.cacheSize()
                 + ", release-delay "
-                + stats.releaseDelay().toString().substring(2).toLowerCase(Locale.ROOT)
+                + exactly(stats.releaseDelay())
                 + ", wipe-on-free " + stats.wipeOnFree()
                 + ", leak-detection " + stats.leakDetection().name().toLowerCase(Locale.ROOT)
                 + ", back end " + stats.backEnd();

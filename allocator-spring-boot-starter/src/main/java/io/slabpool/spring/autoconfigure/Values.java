@@ -90,16 +90,6 @@ final class Values {
         };
     }
 
-    /** Writes a size for people to read: to one decimal, in the largest unit that it fills. */
-    static String format(long bytes) {
-        int unit = Math.min((63 - Long.numberOfLeadingZeros(bytes | 1)) / 10, 4);
-        long scale = 1L << (10 * unit);
-        String number = bytes % scale == 0
-                ? Long.toString(bytes / scale)
-                : String.format(Locale.ROOT, "%.1f", (double) bytes / scale);
-        return number + (unit == 0 ? "B" : "KMGT".charAt(unit - 1) + "B");
-    }
-
     /** Drops case, odd spaces, and the quotes that a properties file or an env file leaves in a value. */
     private static String tidy(String typed) {
         return typed.replaceAll("[\\h\\v]+", " ")

@@ -2,6 +2,7 @@ package io.slabpool.spring.jetty;
 
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -19,7 +20,7 @@ import org.springframework.core.env.Environment;
 final class AllocatorJettyAutoConfiguration {
 
     @Bean
-    JettyPoolCustomizer allocatorJettyPoolCustomizer(Environment environment, PoolRegistry registry) {
+    JettyPoolCustomizer allocatorJettyPoolCustomizer(Environment environment, ObjectProvider<PoolRegistry> registry) {
         return new JettyPoolCustomizer(environment, registry);
     }
 }

@@ -2,7 +2,6 @@ package io.slabpool.spring.jetty;
 
 import io.slabpool.VariablePool;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.Predicate;
 import org.apache.commons.logging.Log;
@@ -76,14 +75,21 @@ final class ConnectorSwap {
 
     private void swap(Server server, Predicate<ServerConnector> canCopy) {
         SlabByteBufferPool buffers = new SlabByteBufferPool(pool, server.getByteBufferPool());
-        server.setConnectors(Arrays.stream(server.getConnectors())
-                .map(each -> each instanceof ServerConnector connector
-                                && connector.getByteBufferPool().equals(server.getByteBufferPool())
-                                && !connector.isOpen()
-                                && canCopy.test(connector)
-                        ? Connectors.copy(connector, buffers)
-                        : each)
-                .toArray(Connector[]::new));
+        Connector[] connectors = server.getConnectors().clone();
+        for (int i = 0; i < connectors.length; i++) {
+            if (connectors[i] instanceof ServerConnector connector
+                    && isUntouched(connector)
+                    && canCopy.test(connector)) {
+                connectors[i] = Connectors.copy(connector, buffers);
+            }
+        }
+        server.setConnectors(connectors);
+    }
+
+    /** Whether nobody has opened the connector, or given it a buffer pool of its own. */
+    private static boolean isUntouched(ServerConnector connector) {
+        return !connector.isOpen()
+                && connector.getByteBufferPool().equals(connector.getServer().getByteBufferPool());
     }
 
     private static boolean isPlain(ServerConnector connector) {

@@ -4,7 +4,7 @@ import org.eclipse.jetty.io.ByteBufferPool;
 import org.eclipse.jetty.server.ConnectionFactory;
 import org.eclipse.jetty.server.ServerConnector;
 
-/** Copies connectors. A test compares every bean property, so one that Jetty adds cannot be missed. */
+/** Copies connectors. A test compares every primitive and string property, to catch any that Jetty adds. */
 final class Connectors {
 
     private Connectors() {}

@@ -3,6 +3,7 @@ package io.slabpool.spring.jetty;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.PoolRegistry;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
 import org.springframework.boot.jetty.JettyWebServerFactory;
@@ -19,13 +20,14 @@ final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerF
 
     private final @Nullable VariablePool pool;
 
-    JettyPoolCustomizer(Environment environment, PoolRegistry registry) {
+    /** Asks for the registry only if a pool is named: that builds every pool bean before the server exists. */
+    JettyPoolCustomizer(Environment environment, ObjectProvider<PoolRegistry> registry) {
         String name = Binder.get(environment)
                 .bind(PROPERTY, String.class)
                 .orElseGet(() -> "")
                 .strip();
         try {
-            this.pool = name.isEmpty() ? null : registry.get(name, VariablePool.class);
+            this.pool = name.isEmpty() ? null : registry.getObject().get(name, VariablePool.class);
         } catch (IllegalArgumentException e) {
             throw new InvalidConfigurationPropertyValueException(
                     PROPERTY, name, "It must name a variable pool. " + e.getMessage());

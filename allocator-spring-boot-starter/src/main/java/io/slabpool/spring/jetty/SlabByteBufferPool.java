@@ -8,7 +8,7 @@ import org.eclipse.jetty.io.RetainableByteBuffer;
 
 /**
  * Serves Jetty's direct buffers from a pool. What the pool cannot serve comes from Jetty's own pool, so no request
- * fails or waits for it.
+ * fails or waits for a block.
  */
 final class SlabByteBufferPool extends ByteBufferPool.Wrapper {
 

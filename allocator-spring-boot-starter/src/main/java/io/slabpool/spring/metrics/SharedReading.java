@@ -29,10 +29,9 @@ final class SharedReading {
 
     /** Only scrapers take this lock, and it keeps two of them from seeing a counter go back. */
     synchronized PoolStats statsFor(Object meter) {
-        long now = nanoTime.getAsLong();
-        if (stats == null || served.contains(meter) || now - readAt >= LIFETIME) {
+        if (stats == null || served.contains(meter) || nanoTime.getAsLong() - readAt >= LIFETIME) {
             stats = pool.get();
-            readAt = now;
+            readAt = nanoTime.getAsLong(); // afterwards, or a slow reading would arrive expired
             served.clear();
         }
         served.add(meter);

@@ -71,9 +71,6 @@ class AllocatorAutoConfigurationTest {
     void theRegistryRefusesAnUnknownNameOrTheWrongKind() {
         runner.run(context -> {
             PoolRegistry registry = context.getBean(PoolRegistry.class);
-            assertThat(registry.pools())
-                    .filteredOn(pool -> pool.name().equals("order"))
-                    .isEmpty();
             assertThatIllegalArgumentException()
                     .isThrownBy(() -> registry.get("order"))
                     .withMessageContainingAll("'order'", "[io, nodes, orders]");

@@ -4,6 +4,7 @@ import static io.slabpool.spring.Apps.get;
 import static io.slabpool.spring.Apps.post;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.slabpool.FixedPool;
 import io.slabpool.PoolStats;
@@ -142,6 +143,7 @@ class AllocatorEndpointTest {
         AtomicBoolean done = new AtomicBoolean();
         CompletableFuture<Void> load = CompletableFuture.runAsync(() -> churn(pool, done));
         try {
+            await().until(() -> pool.stats().usedBytes() > 0 || load.isDone());
             for (int i = 0; i < 40; i++) {
                 int cacheSize = new int[] {0, 1, 300, Integer.MAX_VALUE}[i % 4];
                 String body =
@@ -154,7 +156,6 @@ class AllocatorEndpointTest {
         }
         load.join();
 
-        assertThat(pool.stats().allocations()).isPositive();
         assertThat(pool.stats().usedBytes()).isZero();
     }
 

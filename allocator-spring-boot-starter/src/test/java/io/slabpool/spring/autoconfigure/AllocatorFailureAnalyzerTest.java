@@ -101,6 +101,7 @@ class AllocatorFailureAnalyzerTest {
             ALLOCATOR_POOLS_ORDERS_CACHESISE  | Did you mean ALLOCATOR_POOLS_ORDERS_CACHESIZE?
             ALLOCATOR_POOLS_ORDERS_CACHE_SISE | Did you mean ALLOCATOR_POOLS_ORDERS_CACHESIZE?
             ALLOCATOR_ORDERS_CACHESIZE        | Did you mean ALLOCATOR_POOLS_ORDERS_CACHESIZE?
+            ALLOCATOR_ENABLE                  | Did you mean ALLOCATOR_ENABLED?
             ALLOCATOR_POOLS_CACHE_SIZE        | The pool's name is missing
             ALLOCATOR_POOLS_ODRERS_CACHESIZE  | Did you mean pool 'orders'?
             ALLOCATOR_POOLS_ORDERS_CACHESIZE  | it must be a whole number

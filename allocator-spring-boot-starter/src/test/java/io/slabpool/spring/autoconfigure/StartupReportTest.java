@@ -29,6 +29,18 @@ class StartupReportTest {
     }
 
     @Test
+    void theSettingsAreLoggedAsTheyCouldBeTyped(CapturedOutput output) {
+        runner.withPropertyValues(
+                        "allocator.pools.orders.slot-size=1500",
+                        "allocator.pools.orders.max-size=1.5MB",
+                        "allocator.pools.orders.release-delay=90s",
+                        "allocator.pools.io.release-delay=250ms")
+                .run(_ -> assertThat(output)
+                        .contains(
+                                "slot-size 1500B", "max-size 1536KB", "release-delay PT1M30S", "release-delay 0.25s"));
+    }
+
+    @Test
     void warnsOnlyWhenTheLimitsAndTheHeapExceedTheMemory(CapturedOutput output) {
         runner.run(context -> {
             PoolRegistry registry = context.getBean(PoolRegistry.class);
@@ -44,6 +56,7 @@ class StartupReportTest {
     @Test
     void comparesAgainstTheMemoryThatTheJvmSees(CapturedOutput output) {
         runner.withPropertyValues("allocator.defaults.max-size=1TB")
-                .run(_ -> assertThat(output).contains("exceed the " + Values.format(StartupReport.containerMemory())));
+                .run(_ ->
+                        assertThat(output).contains("exceed the " + Spelling.roughly(StartupReport.containerMemory())));
     }
 }

@@ -67,6 +67,6 @@ class ValuesTest {
     @ParameterizedTest
     @CsvSource({"0, 0B", "100, 100B", "65536, 64KB", "1610612736, 1.5GB", "2251799813685248, 2048TB"})
     void sizesAreWrittenInTheLargestUnitTheyFill(long bytes, String text) {
-        assertThat(Values.format(bytes)).isEqualTo(text);
+        assertThat(Spelling.roughly(bytes)).isEqualTo(text);
     }
 }

@@ -1,5 +1,6 @@
 package io.slabpool.spring.jetty;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
 import static org.awaitility.Awaitility.await;
@@ -7,10 +8,12 @@ import static org.awaitility.Awaitility.await;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.Contexts;
+import jakarta.servlet.ServletContext;
 import java.beans.Introspector;
 import java.beans.PropertyDescriptor;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -171,6 +174,36 @@ class ConnectorSwapTest {
         try (var app = Apps.serve(TrafficApp.class, "allocator.pools.http=")) {
             assertThat(Apps.get(app, "/held").body()).isEqualTo("0");
             assertThat(app.getBean(VariablePool.class).stats().allocations()).isZero();
+        }
+    }
+
+    @Test
+    void aSeparateManagementPortKeepsJettysOwnPool() throws Exception {
+        try (var app = Apps.serve(
+                Apps.Everything.class, with("management.server.port=0", "management.server.address=127.0.0.1"))) {
+            String port = app.getEnvironment().getRequiredProperty("local.management.port");
+            try (var health = URI.create("http://127.0.0.1:" + port + "/actuator/health")
+                    .toURL()
+                    .openStream()) {
+                assertThat(health).asString(UTF_8).contains("UP");
+            }
+
+            assertThat(app.getBean(VariablePool.class).stats().allocations()).isZero();
+        }
+    }
+
+    static class NeedsTheServletContext extends Apps.Everything {
+        @Bean
+        VariablePool scratch(ServletContext servletContext) {
+            return VariablePool.builder("scratch" + servletContext.getContextPath())
+                    .build();
+        }
+    }
+
+    @Test
+    void withoutThePropertyNoPoolIsBuiltBeforeTheServer() {
+        try (var app = Apps.serve(NeedsTheServletContext.class, "server.servlet.context-path=/shop")) {
+            assertThat(app.getBean(VariablePool.class).name()).isEqualTo("scratch/shop");
         }
     }
 

@@ -23,6 +23,8 @@ import io.slabpool.spring.Docs;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -134,13 +136,14 @@ class PoolMetersTest {
                     FixedPool pool = context.getBean(FixedPool.class);
                     MeterRegistry registry = context.getBean(MeterRegistry.class);
                     pool.lease();
-                    Thread waiter =
-                            Thread.startVirtualThread(() -> assertThatExceptionOfType(InterruptedException.class)
-                                    .isThrownBy(() -> pool.allocate(Duration.ofMinutes(1))));
+                    FutureTask<Long> wait = new FutureTask<>(() -> pool.allocate(Duration.ofMinutes(1)));
+                    Thread waiter = Thread.startVirtualThread(wait);
 
                     await().until(() -> value(registry, "pending") == 1);
                     waiter.interrupt();
-                    waiter.join();
+                    assertThatExceptionOfType(ExecutionException.class)
+                            .isThrownBy(wait::get)
+                            .withCauseInstanceOf(InterruptedException.class);
                     pool.setReleaseDelay(Duration.ofMillis(10));
                     await().atMost(Duration.ofMinutes(1)).until(() -> {
                         System.gc();

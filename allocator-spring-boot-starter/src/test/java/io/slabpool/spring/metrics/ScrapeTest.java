@@ -46,6 +46,18 @@ class ScrapeTest {
     }
 
     @Test
+    void aSlowReadingIsSharedToo() {
+        SharedReading slow = new SharedReading(
+                () -> {
+                    now.addAndGet(SharedReading.LIFETIME);
+                    return pool.stats();
+                },
+                now::get);
+
+        assertThat(slow.statsFor("used")).isSameAs(slow.statsFor("cached"));
+    }
+
+    @Test
     void aHundredScrapesASecondNeverBlockAnAllocatingThread() {
         PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
         PoolMeterBinder binder = new PoolMeterBinder(List.of(pool));

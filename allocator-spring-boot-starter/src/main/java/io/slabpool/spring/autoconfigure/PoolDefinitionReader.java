@@ -13,17 +13,17 @@ import org.springframework.core.env.Environment;
  * <p>Boot's binder is not used: it makes a second map entry of {@code net-io} when an environment variable calls it
  * {@code NETIO}, and it forgets where a value came from before the engine can refuse it.
  */
-final class PoolDefinitions {
+final class PoolDefinitionReader {
 
     private final Map<Key, Property> defaults = new EnumMap<>(Key.class);
     private final Map<String, DeclaredPool> poolsByUniformName = new LinkedHashMap<>();
 
-    private PoolDefinitions() {}
+    private PoolDefinitionReader() {}
 
     static List<PoolDefinition> read(Environment environment) {
-        PoolDefinitions definitions = new PoolDefinitions();
-        Property.readAll(environment).forEach(definitions::place);
-        return definitions.finish();
+        PoolDefinitionReader reader = new PoolDefinitionReader();
+        Property.readAll(environment).forEach(reader::place);
+        return reader.finish();
     }
 
     private void place(Property property) {

@@ -150,7 +150,7 @@
                 </goals>
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
-                  <commandlineArgs>-Xmx96m -jar target/demo-app.jar ${demo.args}</commandlineArgs>
+                  <commandlineArgs>-Xmx96m -XX:MaxDirectMemorySize=1g -jar target/demo-app.jar ${demo.args}</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

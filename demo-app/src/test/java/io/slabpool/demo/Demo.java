@@ -22,7 +22,7 @@ record Demo(Child process, URI address) implements AutoCloseable {
     static Child launch(String... arguments) throws IOException {
         Path java = Path.of(System.getProperty("java.home"), "bin", "java");
         List<String> command =
-                new ArrayList<>(List.of(java.toString(), "-Dserver.port=0", "-jar", "target/demo-app.jar"));
+                new ArrayList<>(List.of(java.toString(), "-Xmx96m", "-Dserver.port=0", "-jar", "target/demo-app.jar"));
         command.addAll(List.of(arguments));
         return new Child(command);
     }

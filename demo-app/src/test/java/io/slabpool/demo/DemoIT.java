@@ -36,7 +36,7 @@ class DemoIT {
     void startsWithoutAWarning() throws IOException {
         demo.process().awaitOutput("(after steady)");
 
-        assertThat(demo.process().output()).doesNotContain("WARNING", "native-access", "Exception");
+        assertThat(demo.process().output()).doesNotContain("WARN", "ERROR", "native-access", "Exception");
     }
 
     @ParameterizedTest
@@ -54,7 +54,7 @@ class DemoIT {
     void aBurstsMemoryGoesBackToTheOperatingSystem() throws IOException {
         double committed = logged("burst", "committed");
         double resident = logged("burst", "resident");
-        assertThat(logged("burst", "live")).isGreaterThan(390);
+        assertThat(logged("burst", "used")).isGreaterThan(390);
 
         await().atMost(Child.PATIENCE).untilAsserted(() -> {
             assertThat(http.meter("allocator.memory.committed") / (1 << 20)).isLessThan(committed / 4);

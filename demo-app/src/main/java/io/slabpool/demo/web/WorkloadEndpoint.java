@@ -26,7 +26,7 @@ public final class WorkloadEndpoint {
 
     @ReadOperation
     public Status status() {
-        return new Status(workload.phase().toString(), residentMemory.bytes());
+        return new Status(workload.currentPhase().toString(), residentMemory.bytes());
     }
 
     @WriteOperation

@@ -25,7 +25,7 @@ final class Summary {
         Long resident = residentMemory.bytes();
         return String.format(
                 Locale.ROOT,
-                "after %-7s live %s, committed %s, resident %s; %,d blocks checked",
+                "after %-7s used %s, committed %s, resident %s; %,d blocks checked",
                 what + ":",
                 mebibytes(stats.stream().mapToLong(PoolStats::usedBytes).sum()),
                 mebibytes(stats.stream().mapToLong(PoolStats::committedBytes).sum()),

@@ -37,7 +37,7 @@ public final class Workload implements SmartLifecycle {
         this.summary = summary;
     }
 
-    public Phase phase() {
+    public Phase currentPhase() {
         return phase;
     }
 

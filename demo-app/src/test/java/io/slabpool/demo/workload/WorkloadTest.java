@@ -57,7 +57,7 @@ class WorkloadTest {
             await().atMost(PATIENCE)
                     .untilAsserted(() -> assertThat(output.getOut())
                             .containsSubsequence(
-                                    "after steady: live", "after burst:", "after quiet:", "after steady:"));
+                                    "after steady: used", "after burst:", "after quiet:", "after steady:"));
 
             context.stop();
 

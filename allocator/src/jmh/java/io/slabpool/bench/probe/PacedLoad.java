@@ -4,13 +4,15 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import io.slabpool.FixedPool;
 import java.time.Duration;
+import java.util.function.BooleanSupplier;
 import org.HdrHistogram.Histogram;
 
-/** A thread that calls a pool on a fixed schedule, in runs of allocations and frees that are too long for its cache. */
-final class PacedLoad implements Runnable {
+/** Calls a pool on a fixed schedule, in rounds of allocations and frees that are too long for its cache. */
+final class PacedLoad {
 
     private static final long NANOS_PER_CALL = 5_000;
-    private static final int RUN = 512;
+    private static final int BLOCKS = 512;
+    private static final Duration PATIENCE = Duration.ofSeconds(30);
 
     /**
      * Nanoseconds until a call returned.
@@ -25,47 +27,50 @@ final class PacedLoad implements Runnable {
             this(histogram(), histogram());
         }
 
+        long calls() {
+            return fromCall.getTotalCount();
+        }
+
         private static Histogram histogram() {
             return new Histogram(Duration.ofMinutes(1).toNanos(), 3);
         }
     }
 
-    /** Where calls are recorded now. Read the histograms only once the thread has ended. */
-    volatile Latencies recording = new Latencies();
-
     private final FixedPool pool;
-    private final long[] handles = new long[RUN];
-    private long due;
+    private final long[] handles = new long[BLOCKS];
 
     PacedLoad(FixedPool pool) {
         this.pool = pool;
     }
 
-    @Override
-    @SuppressWarnings("ReferenceEquality")
-    public void run() {
-        Latencies previous = null;
-        for (int call = 0; !Thread.interrupted(); call = (call + 1) % (2 * RUN)) {
-            Latencies latencies = recording;
-            // A backlog from before a recording began is not that recording's.
-            due = latencies == previous ? due + NANOS_PER_CALL : System.nanoTime();
-            previous = latencies;
-            callWhenDue(call, latencies);
+    /** Asks {@code done} between rounds, off the clock, so that no other thread has to run and watch. */
+    void runUntil(BooleanSupplier done, Latencies latencies) {
+        long start = System.nanoTime();
+        long backlog = 0;
+        while (!done.getAsBoolean()) {
+            if (System.nanoTime() - start > PATIENCE.toNanos()) {
+                throw new IllegalStateException("The load has run for " + PATIENCE + " without an end in sight");
+            }
+            long due = System.nanoTime() - backlog;
+            for (int call = 0; call < 2 * BLOCKS; call++, due += NANOS_PER_CALL) {
+                callWhenDue(call, due, latencies);
+            }
+            backlog = Math.max(System.nanoTime() - due, 0);
         }
     }
 
-    private void callWhenDue(int call, Latencies latencies) {
+    private void callWhenDue(int call, long due, Latencies latencies) {
         long start = System.nanoTime();
         while (start - due < 0) {
             start = System.nanoTime();
         }
-        if (call < RUN) {
+        if (call < BLOCKS) {
             handles[call] = pool.allocate();
         } else {
-            pool.free(handles[call - RUN]);
+            pool.free(handles[call - BLOCKS]);
         }
         long end = System.nanoTime();
-        if (call < RUN) {
+        if (call < BLOCKS) {
             pool.memory().set(JAVA_LONG, pool.offset(handles[call]), call);
         }
         latencies.fromSchedule.recordValue(System.nanoTime() - due);

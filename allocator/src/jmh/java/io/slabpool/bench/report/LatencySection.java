@@ -19,7 +19,14 @@ final class LatencySection extends SingleProbeSection {
     @Override
     public String tables(Results results) {
         Table table = new Table(
-                "Timed from", "Percentile", "µs with no release", "µs during a release", "Ratio", "Target", "Result");
+                "Timed from",
+                "Percentile",
+                "µs with no release",
+                "µs during a release",
+                "Ratio",
+                "Target",
+                "Result",
+                "µs during another pool's release");
         for (String from : List.of("call", "schedule")) {
             for (double percentile : ReleaseLatency.PERCENTILES) {
                 double resting = results.figure(trial, "resting." + from + "." + percentile);
@@ -34,17 +41,17 @@ final class LatencySection extends SingleProbeSection {
                         releasing,
                         releasing / resting,
                         judged ? RATIO : "",
-                        judged ? RATIO.verdict(releasing / resting) : "");
+                        judged ? RATIO.verdict(releasing / resting) : "",
+                        results.figure(trial, "control." + from + "." + percentile));
             }
         }
         return !results.has(trial)
                 ? table.toString()
                 : String.format(
                         Locale.ROOT,
-                        "%s%nThat is %,.0f calls during %.0f releases, which took %.0f ms each.%n",
+                        "%s%nThat is %,.0f calls during %.0f releases.%n",
                         table,
                         results.figure(trial, "calls"),
-                        results.figure(trial, "releases"),
-                        results.figure(trial, "release.ms"));
+                        results.figure(trial, "releases"));
     }
 }

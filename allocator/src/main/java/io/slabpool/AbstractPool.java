@@ -54,7 +54,7 @@ abstract class AbstractPool implements Pool {
         this.memory = stock.slabs.memory();
         this.admission = new Admission(settings.name(), stock);
         this.leases = new LeaseWatcher(settings.name());
-        this.upkeep = new Upkeep(settings, stock, leases);
+        this.upkeep = new Upkeep(settings, stock, admission, leases);
         this.history = settings.leakDetection() == LeakDetection.FULL ? new BlockHistory(stock.slabs) : null;
         this.hasExtraSteps = history != null || settings.wipeOnFree();
         if (settings.attended()) {

@@ -42,7 +42,7 @@ final class Admission {
 
     private final String poolName;
     private final Stock stock;
-    private final ReentrantLock lock = new ReentrantLock();
+    private final ReentrantLock lock = new ReentrantLock(true);
     private final Queue<Waiter> waiters = new ArrayDeque<>();
     private volatile int pending;
     private volatile boolean closed;
@@ -68,7 +68,7 @@ final class Admission {
 
     /** Returns a slot's next handle, or {@code NONE} if the pool is truly exhausted. */
     long take(long size) {
-        lock.lock();
+        barge();
         try {
             return countIfExhausted(search(size));
         } finally {
@@ -78,7 +78,7 @@ final class Admission {
 
     /** Like {@link #take}, waiting up to {@code nanos} for room. */
     long take(long size, long nanos) throws InterruptedException {
-        lock.lock();
+        barge();
         try {
             long handle = search(size);
             return countIfExhausted(handle != NONE || nanos <= 0 ? handle : await(new Waiter(size), nanos));
@@ -89,7 +89,7 @@ final class Admission {
 
     /** Hands memory that has just reached the slabs to those who have waited longest. */
     void roomWasMade() {
-        lock.lock();
+        barge();
         try {
             serve();
         } finally {
@@ -97,9 +97,19 @@ final class Admission {
         }
     }
 
-    /** Runs a step that holds a spare slot for a moment, so that nobody is told meanwhile that there is none. */
+    /** Runs a step that holds spare slots for a moment, so that nobody is told meanwhile that there are none. */
     long whileNobodySearches(LongSupplier step) {
+        barge();
+        return runAndUnlock(step);
+    }
+
+    /** The same for background work, which comes in thousands of steps and so must not jump the queue. */
+    long afterThoseWhoSearch(LongSupplier step) {
         lock.lock();
+        return runAndUnlock(step);
+    }
+
+    private long runAndUnlock(LongSupplier step) {
         try {
             long result = step.getAsLong();
             serve();
@@ -111,7 +121,7 @@ final class Admission {
 
     /** Returns false if the pool was closed already. */
     boolean close() {
-        lock.lock();
+        barge();
         try {
             boolean wasOpen = !closed;
             closed = true;
@@ -189,6 +199,13 @@ final class Admission {
             exhaustions.increment();
         }
         return handle;
+    }
+
+    /** Takes the lock out of turn if it is free, which saves waiting for the next in line to wake. */
+    private void barge() {
+        if (!lock.tryLock()) {
+            lock.lock();
+        }
     }
 
     private void unlock() {

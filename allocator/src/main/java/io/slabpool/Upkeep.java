@@ -4,6 +4,7 @@ import io.slabpool.cache.Caches;
 import io.slabpool.housekeeper.Housekeeper;
 import io.slabpool.leak.LeaseWatcher;
 import io.slabpool.os.RefusedException;
+import io.slabpool.slab.SizeClass;
 import io.slabpool.support.Log;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -26,6 +27,7 @@ final class Upkeep implements Housekeeper.Chore {
 
     private final String poolName;
     private final Stock stock;
+    private final Admission admission;
     private final LeaseWatcher leases;
     private volatile Duration releaseDelay;
 
@@ -36,10 +38,11 @@ final class Upkeep implements Housekeeper.Chore {
     private boolean idle;
     private boolean refusalLogged;
 
-    Upkeep(Settings settings, Stock stock, LeaseWatcher leases) {
+    Upkeep(Settings settings, Stock stock, Admission admission, LeaseWatcher leases) {
         this.poolName = settings.name();
         this.releaseDelay = settings.releaseDelay();
         this.stock = stock;
+        this.admission = admission;
         this.leases = leases;
     }
 
@@ -98,10 +101,15 @@ final class Upkeep implements Housekeeper.Chore {
 
     private void release(int age) {
         for (Caches caches : stock.classes) {
-            caches.sizeClass().closeEmptySlabs();
-            caches.sizeClass().vacatePages();
+            for (int unit = 0; unit >= 0; ) {
+                unit = sweepNextSlab(caches.sizeClass(), unit);
+            }
         }
         stock.slabs.sweep(age);
+    }
+
+    private int sweepNextSlab(SizeClass sizeClass, int from) {
+        return (int) admission.afterThoseWhoSearch(() -> sizeClass.sweepNextSlab(from));
     }
 
     private long gap() {

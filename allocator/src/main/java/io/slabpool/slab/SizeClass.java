@@ -4,6 +4,7 @@ import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.support.Buckets;
 import java.util.BitSet;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,8 +36,9 @@ public final class SizeClass {
     /** The first units of the slabs that are {@link Slab#changed}. */
     private final BitSet changedUnits = new BitSet();
 
-    // Written under the lock; volatile so that statistics need not take it.
-    private volatile long slotCount;
+    private final AtomicLong slotCount = new AtomicLong();
+
+    /** Written under the lock; volatile so that statistics need not take it. */
     private volatile long takenSlots;
 
     /**
@@ -64,7 +66,7 @@ public final class SizeClass {
     }
 
     public long slotCount() {
-        return slotCount;
+        return slotCount.get();
     }
 
     /** Slots that are live or cached. */
@@ -142,34 +144,43 @@ public final class SizeClass {
         takenSlots -= 1;
     }
 
-    /** Makes every empty slab a free span, which any size can use. */
-    public void closeEmptySlabs() {
-        for (boolean more = true; more; ) {
-            synchronized (this) {
-                Slab empty = byOccupancy.first(EMPTY);
-                more = empty != null;
-                if (empty != null) {
-                    close(empty);
-                }
+    /** Makes every empty slab a free span, which any size can use. For a class with few spare slabs. */
+    public synchronized void closeEmptySlabs() {
+        for (Slab empty = byOccupancy.first(EMPTY); empty != null; empty = byOccupancy.first(EMPTY)) {
+            withdraw(empty);
+            close(empty);
+        }
+    }
+
+    /**
+     * Takes the first slab from unit {@code from} on that slots have come back to. Closes it if it is empty, and
+     * otherwise starts the ageing of its vacant pages. Returns the unit to go on from, or -1 if there was no such slab.
+     *
+     * <p>The work is done outside the lock, or thousands of calls in a row would starve the refills. Nobody can have
+     * the slab's vacant slots meanwhile, so the caller must keep out whoever would conclude that there are none.
+     */
+    public int sweepNextSlab(int from) {
+        Slab slab;
+        BitSet vacant;
+        synchronized (this) {
+            int unit = changedUnits.nextSetBit(from);
+            if (unit < 0) {
+                return -1;
+            }
+            slab = slabs.slabOf((long) unit << slabs.slotBits());
+            vacant = BitSet.valueOf(slab.vacancy);
+            withdraw(slab);
+        }
+        if (vacant.cardinality() == slab.capacity) {
+            close(slab);
+        } else {
+            try {
+                slab.vacatePages(vacant, slabs.region);
+            } finally {
+                file(slab);
             }
         }
-    }
-
-    /** Starts the ageing of the pages that have become vacant inside partly used slabs. */
-    public void vacatePages() {
-        for (int unit = 0; unit >= 0; ) {
-            unit = vacatePagesOfNextChanged(unit);
-        }
-    }
-
-    private synchronized int vacatePagesOfNextChanged(int from) {
-        int unit = changedUnits.nextSetBit(from);
-        if (unit < 0) {
-            return -1;
-        }
-        changedUnits.clear(unit);
-        slabs.slabOf((long) unit << slabs.slotBits()).vacatePages(slabs.region);
-        return unit + 1;
+        return slab.span.first() + 1;
     }
 
     /** Gathers from several slabs, since the fullest may have a single vacancy, but starts on an empty one only if it must. */
@@ -193,8 +204,12 @@ public final class SizeClass {
             slab.changed = true;
             changedUnits.set(slab.span.first());
         }
+        if (slab.withdrawn) {
+            return;
+        }
         refile(slab);
         if (slab.taken == 0 && byOccupancy.size(EMPTY) > spareSlabs) {
+            withdraw(slab);
             close(slab);
         }
     }
@@ -220,22 +235,33 @@ public final class SizeClass {
         return slab.taken == 0 ? EMPTY : 1 + slab.takenOutOf(STEPS);
     }
 
-    private synchronized @Nullable Slab open() {
+    private void withdraw(Slab slab) {
+        byOccupancy.remove(slab);
+        changedUnits.clear(slab.span.first());
+        slab.changed = false;
+        slab.withdrawn = true;
+    }
+
+    private synchronized void file(Slab slab) {
+        slab.withdrawn = false;
+        byOccupancy.add(slab, bucketOf(slab));
+    }
+
+    private @Nullable Slab open() {
         Slab slab = slabs.open(slabBytes, index, stride, blockSize);
         if (slab == null) {
             slab = slabs.open(blockSize, index, stride, blockSize); // the last of the room is better than none
         }
         if (slab != null) {
-            byOccupancy.add(slab, EMPTY);
-            slotCount += slab.capacity;
+            file(slab);
+            slotCount.addAndGet(slab.capacity);
         }
         return slab;
     }
 
-    private synchronized void close(Slab slab) {
-        byOccupancy.remove(slab);
-        changedUnits.clear(slab.span.first());
-        slotCount -= slab.capacity;
+    /** Takes a slab that is empty and withdrawn. */
+    private void close(Slab slab) {
+        slotCount.addAndGet(-slab.capacity);
         slabs.close(slab);
     }
 }

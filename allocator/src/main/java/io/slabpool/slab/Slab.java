@@ -4,6 +4,7 @@ import io.slabpool.os.Region;
 import io.slabpool.span.Span;
 import io.slabpool.support.Buckets;
 import java.util.Arrays;
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +39,9 @@ public final class Slab extends Buckets.Member<Slab> {
 
     /** Whether a slot has come back since the last search for vacant pages. */
     boolean changed;
+
+    /** Whether that search is under way. The slab is then in no bucket, so slots can come back but not leave. */
+    boolean withdrawn;
 
     /** Whether every page is known to be claimed, which spares a refill the visit to the region. */
     boolean allPagesInUse;
@@ -129,31 +133,16 @@ public final class Slab extends Buckets.Member<Slab> {
         taken--;
     }
 
-    /** Gives up the pages that only vacant slots touch. */
-    void vacatePages(Region region) {
-        changed = false;
-        int from = nextSlot(0, true);
-        while (from < capacity) {
-            int to = nextSlot(from, false);
+    /** Gives up the pages that only the {@code vacant} slots touch. Needs no lock while the slab is withdrawn. */
+    void vacatePages(BitSet vacant, Region region) {
+        for (int from = vacant.nextSetBit(0), to; from >= 0; from = vacant.nextSetBit(to)) {
+            to = vacant.nextClearBit(from);
             long start = offset + from * stride;
             long end = to == capacity ? offset + bytes : offset + to * stride;
             if (end - start >= region.pageSize() || end == region.size()) {
                 region.vacate(start, end);
                 allPagesInUse = false;
             }
-            from = nextSlot(to, true);
         }
-    }
-
-    /** Returns the first index from {@code index} on that is vacant, or is not; or the capacity. */
-    private int nextSlot(int index, boolean vacant) {
-        long wanted = -1L << index;
-        for (int word = index >>> 6; word < vacancy.length; word++, wanted = -1L) {
-            long bits = (vacant ? vacancy[word] : ~vacancy[word]) & wanted;
-            if (bits != 0) {
-                return Math.min(word * Long.SIZE + Long.numberOfTrailingZeros(bits), capacity);
-            }
-        }
-        return capacity;
     }
 }

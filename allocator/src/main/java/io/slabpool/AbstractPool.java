@@ -120,6 +120,7 @@ abstract class AbstractPool implements Pool {
     @Override
     public final void setCacheSize(int slots) {
         stock.setCacheSize(Settings.checkCacheSize(slots));
+        admission.roomWasMade(); // an overlapping free may have had its slot evicted, and so not met the ceiling
     }
 
     @Override
@@ -207,10 +208,8 @@ abstract class AbstractPool implements Pool {
         Cache seat = seats.own(sizeClass);
         if (seat == null) {
             stock.classes[sizeClass].give(SlotStates.successor(handle));
-        } else if (seat.push(SlotStates.successor(handle))) {
+        } else if (seat.give(SlotStates.successor(handle))) {
             return; // a shut gate would have lowered the ceiling
-        } else {
-            seat.overflow();
         }
         if (!gate.isOpen()) {
             afterFreeAtLimit();

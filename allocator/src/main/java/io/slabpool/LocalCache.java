@@ -90,8 +90,7 @@ public final class LocalCache implements AutoCloseable {
         if (hasExtraSteps) {
             pool.afterRetire(handle);
         }
-        cache.pushAlone(SlotStates.successor(handle));
-        cache.overflow();
+        cache.give(SlotStates.successor(handle));
         if (!pool.gate.isOpen()) {
             cache.shrinkTo(0);
             pool.afterFreeAtLimit();

@@ -100,8 +100,19 @@ public final class Cache extends Ring {
         }
     }
 
-    /** By the owner, after a push above the ceiling. Leaves the cache empty if the gate is shut. */
-    public void overflow() {
+    /** By the owner: caches a slot. Returns false if it met the ceiling, as it does while the gate is shut. */
+    public boolean give(long handle) {
+        if (isOverfull()) { // the last overflow may have ended in an error, such as a stack overflow
+            overflow();
+        }
+        if (push(handle)) {
+            return true;
+        }
+        overflow();
+        return false;
+    }
+
+    private void overflow() {
         lock();
         try {
             makeRoom();
@@ -113,6 +124,16 @@ public final class Cache extends Ring {
     /** By the user, under the lock. */
     long popOrRefill() {
         return !isEmpty() || refill() ? popAlone() : NONE;
+    }
+
+    /** By the user, under the lock. */
+    void pushAndMakeRoom(long handle) {
+        if (isOverfull()) {
+            makeRoom();
+        }
+        if (!push(handle)) {
+            makeRoom();
+        }
     }
 
     private boolean refill() {
@@ -131,8 +152,8 @@ public final class Cache extends Ring {
         return count > 0;
     }
 
-    /** By the user, under the lock. */
-    void makeRoom() {
+    /** Leaves the cache empty if the gate is shut. */
+    private void makeRoom() {
         int room = family.room();
         if (room == 0) {
             evictOldest(size()); // only passing through, so not counted

@@ -77,8 +77,8 @@ public final class Caches {
         Cache seat = thread.isVirtual() ? null : claimSeat(thread);
         if (seat == null) {
             giveToStripe(thread, handle);
-        } else if (!seat.push(handle)) {
-            seat.overflow();
+        } else {
+            seat.give(handle);
         }
     }
 
@@ -121,9 +121,7 @@ public final class Caches {
             return;
         }
         try {
-            if (!stripe.push(handle)) {
-                stripe.makeRoom();
-            }
+            stripe.pushAndMakeRoom(handle);
         } finally {
             stripe.unlock();
         }

@@ -48,13 +48,18 @@ abstract class Ring extends Padding {
     /** Where the top would be if nothing had been pushed or popped. Written only by the user. */
     private long restingTop;
 
-    /** Returns false if the entry lies above the ceiling. The user must then make room before it pushes again. */
-    public final boolean push(long handle) {
+    /** Whether an entry lies above the ceiling. It may be in the spare, so the user must make room before a push. */
+    final boolean isOverfull() {
+        return top > (long) CEILING.getAcquire(this);
+    }
+
+    /** Returns false if this entry lies above the ceiling. */
+    final boolean push(long handle) {
         long position = top;
         long[] ring = entries;
         ring[(int) position & (ring.length - 1)] = handle;
         TOP.setRelease(this, position + 1);
-        return position < (long) CEILING.getAcquire(this);
+        return position < (long) CEILING.getVolatile(this);
     }
 
     /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */

@@ -14,8 +14,9 @@ record Arguments(List<String> flags, List<Pattern> patterns, List<String> jmhOpt
 
             Runs the trials in whose id a REGEX matches from the start of a word, or all of them,
             and prints their sections' tables. A trial that is not run keeps its stored result.
+            Quick results, and those with JMH options, are stored apart from full ones.
 
-              --quick    one fork and short iterations; results are stored apart from full ones
+              --quick    one fork and short iterations
               --list     print the ids of the trials, and run nothing
               --report   print the tables from stored results, and run nothing
               --publish  also rewrite the tables and charts in docs/

@@ -14,6 +14,8 @@ final class Netty extends Buffers<ByteBuf> {
             "-Dio.netty.noUnsafe=false",
             "-Dio.netty.tryReflectionSetAccessible=true",
             "-Dio.netty.allocator.lowMemory=false",
+            "-Dio.netty.buffer.checkAccessible=false",
+            "-Dio.netty.buffer.checkBounds=false",
             "-Dio.netty.leakDetection.level=disabled",
             "-Dio.netty.jfr.enabled=false");
 

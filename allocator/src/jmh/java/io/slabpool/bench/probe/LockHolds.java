@@ -65,6 +65,9 @@ public final class LockHolds {
                 handles[index] = pool.allocate(sizes[index]);
                 pool.memory().set(JAVA_LONG, pool.offset(handles[index]), index);
             }
+            if (pool.tryAllocate(2L * GIB) != VariablePool.NONE) {
+                throw new IllegalStateException("The pool was meant to reach its limit");
+            }
             int survivors = sizes.length / 20;
             freeAndTrim(survivors, sizes.length);
             for (int i = 0; i < survivors; i++) {

@@ -24,14 +24,15 @@ import java.util.Set;
 
 /**
  * Loads a copy of the engine that tells {@link LockClock} of every lock it takes, so that the real engine need not. A
- * lock is a {@code synchronized} method or block, or a call of {@code lock} or {@code tryLock} up to {@code unlock}.
+ * lock is a {@code synchronized} method or block, or a call of one of {@link #ACQUIRING} up to {@code unlock}.
  */
 final class LockTimingLoader extends ClassLoader {
 
     private static final ClassDesc CLOCK = ClassDesc.of(LockClock.class.getName());
 
-    /** These are the inside of a lock, and are timed where they are called. */
-    private static final Set<String> LOCK_METHODS = Set.of("lock", "tryLock", "unlock");
+    // These are the inside of a lock, and are timed where they are called.
+    private static final Set<String> ACQUIRING = Set.of("lock", "tryLock", "barge");
+    private static final Set<String> RELEASING = Set.of("unlock");
 
     LockTimingLoader() {
         super(LockTimingLoader.class.getClassLoader());
@@ -59,7 +60,8 @@ final class LockTimingLoader extends ClassLoader {
                 ClassFile.ClassHierarchyResolverOption.of(ClassHierarchyResolver.ofClassLoading(getParent())));
         return files.transformClass(files.parse(original), (type, member) -> {
             if (member instanceof MethodModel method
-                    && !LOCK_METHODS.contains(method.methodName().stringValue())) {
+                    && !ACQUIRING.contains(method.methodName().stringValue())
+                    && !RELEASING.contains(method.methodName().stringValue())) {
                 String site = className + "." + method.methodName().stringValue();
                 type.transformMethod(
                         method,
@@ -82,10 +84,10 @@ final class LockTimingLoader extends ClassLoader {
 
         @Override
         public void accept(CodeBuilder code, CodeElement element) {
-            if (is(element, Opcode.MONITORENTER) || calls(element, "lock") || calls(element, "tryLock")) {
+            if (is(element, Opcode.MONITORENTER) || calls(element, ACQUIRING)) {
                 locking(code);
             } else if (is(element, Opcode.MONITOREXIT)
-                    || calls(element, "unlock")
+                    || calls(element, RELEASING)
                     || (isSynchronized && element instanceof ReturnInstruction)) {
                 code.invokestatic(CLOCK, "unlocking", MTD_void);
             }
@@ -100,8 +102,8 @@ final class LockTimingLoader extends ClassLoader {
             return element instanceof MonitorInstruction monitor && monitor.opcode() == opcode;
         }
 
-        private static boolean calls(CodeElement element, String method) {
-            return element instanceof InvokeInstruction call && call.name().equalsString(method);
+        private static boolean calls(CodeElement element, Set<String> methods) {
+            return element instanceof InvokeInstruction call && methods.contains(call.name().stringValue());
         }
     }
 }

@@ -18,7 +18,7 @@ final class LockSection extends SingleProbeSection {
 
     @Override
     public String tables(Results results) {
-        Table table = new Table("Lock taken in", "Longest hold in the calmest run, µs", "In any run, µs");
+        Table table = new Table("Lock taken in", "Longest hold in the best run, µs", "In the worst run, µs");
         Map<String, Double> figures = results.figures(trial);
         figures.keySet().stream()
                 .filter(name -> name.startsWith(BEST))

@@ -13,11 +13,13 @@ public record Publisher(Path docs, Results results) {
 
     private static final List<String> PAGES = List.of("benchmarks.md", "tuning.md");
 
-    /** A section with no stored result keeps what was published before. */
+    /** A section that lacks the result of a trial that could have run keeps what was published before. */
     public void publish() throws IOException {
         for (Section section : Section.all()) {
             if (hasResults(section)) {
                 replace(section.name(), section.tables(results));
+            } else {
+                System.err.println("Not published, for want of results: " + section.name());
             }
         }
         SpeedSection speed = new SpeedSection();
@@ -31,7 +33,9 @@ public record Publisher(Path docs, Results results) {
     }
 
     private boolean hasResults(Section section) {
-        return section.trials().stream().anyMatch(results::has);
+        return section.trials().stream().anyMatch(results::has)
+                && section.trials().stream()
+                        .allMatch(trial -> results.has(trial) || trial.obstacle().isPresent());
     }
 
     private void replace(String name, String content) throws IOException {

@@ -12,4 +12,9 @@ public record Effort(boolean quick, List<String> jmhOptions) {
     public int forks() {
         return quick ? 1 : 3;
     }
+
+    /** Names the folder of its results. */
+    public String name() {
+        return !jmhOptions.isEmpty() ? "custom" : quick ? "quick" : "full";
+    }
 }

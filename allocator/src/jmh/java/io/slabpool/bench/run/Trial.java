@@ -18,8 +18,13 @@ public interface Trial {
         return false;
     }
 
-    /** Returns the trial's figures by name. */
-    Map<String, Double> run(Effort effort) throws Exception;
+    /** How many turns it takes. Trials take turns, so that a noisy minute does not fall on one contender alone. */
+    default int turns(Effort effort) {
+        return 1;
+    }
+
+    /** Takes a turn, given the figures of the turns before it, and returns the figures of them all by name. */
+    Map<String, Double> run(Effort effort, Map<String, Double> earlier) throws Exception;
 
     /** Spells a constant as part of an id. */
     static String slug(Enum<?> constant) {

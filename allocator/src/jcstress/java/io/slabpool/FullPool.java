@@ -101,10 +101,12 @@ final class FullPool {
         return System.nanoTime() - start < PATIENCE.toNanos() / 2 ? outcome : "overslept";
     }
 
-    /** Does what the housekeeper does when a sweep is due. One thread at a time. */
+    /** Does what the housekeeper does when a sweep is due, and its releases. One thread at a time. */
     void sweep() {
-        clock += Duration.ofHours(1).toNanos();
-        pool.upkeep.run(clock);
+        do {
+            clock += Duration.ofHours(1).toNanos();
+            pool.upkeep.run(clock);
+        } while (pool.stock.slabs.releasesDue() > 0);
     }
 
     /** Returns "whole" if the kept blocks are intact, and freeing them makes each slot available exactly once. */

@@ -13,8 +13,11 @@ import java.util.concurrent.TimeUnit;
  * One pool's chore for the housekeeper: giving memory back.
  *
  * <p>It sweeps four times per release delay. A slot that lies in a cache from one sweep to the next is evicted, and a
- * page that stays vacant through four gaps between sweeps is released. So memory goes back between 1 and 1.75 delays
- * after its last use, and use that returns sooner never pays for a release.
+ * page that stays vacant through four gaps between sweeps is released before the next. So memory goes back between one
+ * and two delays after its last use, and use that returns sooner never pays for a release.
+ *
+ * <p>Releases are made a few pages at a time, with rests between. Each one flushes the TLB of every running thread, and
+ * a long run of them would keep one of those threads off its core.
  */
 final class Upkeep implements Housekeeper.Chore {
 
@@ -24,6 +27,8 @@ final class Upkeep implements Housekeeper.Chore {
 
     /** A pool with nothing to give back is looked at no more often than this, however short its delay. */
     private static final long IDLE_GAP = TimeUnit.MILLISECONDS.toNanos(250);
+
+    private static final long LONGEST_REST = TimeUnit.MILLISECONDS.toNanos(5);
 
     private final String poolName;
     private final Stock stock;
@@ -35,6 +40,7 @@ final class Upkeep implements Housekeeper.Chore {
     // open.
     private boolean started;
     private long lastSweep;
+    private long lastStep;
     private boolean idle;
     private boolean refusalLogged;
 
@@ -61,11 +67,17 @@ final class Upkeep implements Housekeeper.Chore {
         if (!started) {
             started = true;
             lastSweep = now;
-        } else if (now - lastSweep >= gap()) {
-            lastSweep = now;
-            sweep();
+            lastStep = now;
+        } else if (now - lastStep >= rest()) {
+            lastStep = now;
+            if (stock.slabs.releasesDue() > 0) {
+                releaseNext();
+            } else {
+                lastSweep = now;
+                sweep();
+            }
         }
-        return gap() - (now - lastSweep);
+        return Math.max(rest() - (now - lastStep), 0);
     }
 
     /** Releases all that is vacant, and returns how many bytes that was. */
@@ -74,10 +86,17 @@ final class Upkeep implements Housekeeper.Chore {
         for (Caches caches : stock.classes) {
             caches.evictAll();
         }
-        try {
-            release(0);
-        } catch (RefusedException e) {
-            throw new IllegalStateException(refusal(e), e);
+        sweepSlabs(0);
+        RefusedException refusal = null;
+        while (stock.slabs.releasesDue() > 0) {
+            try {
+                stock.slabs.releaseNext();
+            } catch (RefusedException e) {
+                refusal = e;
+            }
+        }
+        if (refusal != null) {
+            throw new IllegalStateException(refusal(refusal), refusal);
         }
         return stock.slabs.releasedBytes() - before;
     }
@@ -87,9 +106,13 @@ final class Upkeep implements Housekeeper.Chore {
         for (Caches caches : stock.classes) {
             slotsLeft |= caches.sweep();
         }
+        sweepSlabs(SWEEPS_PER_DELAY + 1);
+        idle = !slotsLeft && !stock.slabs.hasVacantPages();
+    }
+
+    private void releaseNext() {
         try {
-            release(SWEEPS_PER_DELAY + 1);
-            idle = !slotsLeft && !stock.slabs.hasVacantPages();
+            stock.slabs.releaseNext();
         } catch (RefusedException e) {
             idle = true;
             if (!refusalLogged) {
@@ -99,17 +122,24 @@ final class Upkeep implements Housekeeper.Chore {
         }
     }
 
-    private void release(int age) {
+    private void sweepSlabs(int dueAge) {
         for (Caches caches : stock.classes) {
             for (int unit = 0; unit >= 0; ) {
                 unit = sweepNextSlab(caches.sizeClass(), unit);
             }
         }
-        stock.slabs.sweep(age);
+        stock.slabs.age(dueAge);
     }
 
     private int sweepNextSlab(SizeClass sizeClass, int from) {
         return (int) admission.afterThoseWhoSearch(() -> sizeClass.sweepNextSlab(from));
+    }
+
+    /** The time from the last step to the next. The releases that are due share out what is left of the gap. */
+    private long rest() {
+        long left = gap() - (lastStep - lastSweep);
+        int releases = stock.slabs.releasesDue();
+        return releases == 0 ? left : Math.min(left / (releases + 1), LONGEST_REST);
     }
 
     private long gap() {

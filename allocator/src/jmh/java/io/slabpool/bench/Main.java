@@ -39,7 +39,8 @@ public final class Main {
             trials.forEach(trial -> System.out.println(trial.id()));
             return true;
         }
-        Results results = new Results(Path.of("target", "benchmark", arguments.effort().name()));
+        Results results =
+                new Results(Path.of("target", "benchmark", arguments.effort().name()));
         boolean complete = arguments.has("--report") || new Schedule(trials, arguments.effort(), results).run();
         for (Section section : Section.all()) {
             if (section.trials().stream().anyMatch(arguments::selects)) {

@@ -19,6 +19,8 @@ public final class Gate {
     }
 
     public void open() {
-        shut = false;
+        if (shut) { // a needless write would cost every allocating thread a cache miss
+            shut = false;
+        }
     }
 }

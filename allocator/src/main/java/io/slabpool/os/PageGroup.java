@@ -35,7 +35,7 @@ final class PageGroup {
     /** How many sweeps each vacant page has sat through; 0 for a page in use. */
     private final byte[] ages = new byte[PAGES];
 
-    /** Whether the region has this group on its list of those to sweep. */
+    /** Whether the region has this group on one of its lists, to age or to release. */
     private boolean listed;
 
     private final ReentrantLock lock = new ReentrantLock();
@@ -92,12 +92,16 @@ final class PageGroup {
         }
     }
 
-    void age() {
+    /** Makes every vacant page one sweep older, and returns the greatest age. */
+    int age() {
         lock.lock();
         try {
+            int greatest = 0;
             for (int page = vacant.nextSetBit(0); page >= 0; page = vacant.nextSetBit(page + 1)) {
                 ages[page] = (byte) Math.min(ages[page] + 1, Byte.MAX_VALUE);
+                greatest = Math.max(greatest, ages[page]);
             }
+            return greatest;
         } finally {
             lock.unlock();
         }

@@ -3,6 +3,7 @@ package io.slabpool.os;
 import io.slabpool.support.Bits;
 import io.slabpool.support.SparseArray;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicLong;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * no longer needs. Neighbouring pages are released in one call whichever slabs they were part of, and no lock is held
  * during that call.
  *
- * <p>Thread-safe, except that sweeps must not overlap.
+ * <p>Thread-safe, except that ageing and releasing are for one thread at a time.
  */
 public final class Region {
 
@@ -34,6 +35,9 @@ public final class Region {
     private final AtomicLong committedPages = new AtomicLong();
     private final AtomicLong releasedBytes = new AtomicLong();
     private final AtomicLong releasedMarks = new AtomicLong();
+
+    private final Queue<PageGroup> due = new ArrayDeque<>();
+    private int dueAge;
 
     /** How far the last page reaches beyond the range, while it is committed. Those bytes are not counted. */
     private volatile long overhang;
@@ -99,29 +103,42 @@ public final class Region {
         }
     }
 
-    /**
-     * Makes every vacant page one sweep older, and releases those that have reached {@code age}.
-     *
-     * @throws RefusedException if a release was refused; all the others were still made
-     */
-    public void sweep(int age, LastLook lastLook) {
-        RefusedException refusal = null;
+    /** Makes every vacant page one sweep older. Those that have reached {@code dueAge} are then due for release. */
+    public void age(int dueAge) {
+        this.dueAge = dueAge;
         for (int left = ageing.size(); left > 0; left--) {
             PageGroup group = ageing.remove();
-            try {
-                group.age();
-                for (var run = group.beginRelease(0, age); run != null; run = group.beginRelease(run.to(), age)) {
-                    try {
-                        release(group, run, lastLook);
-                    } catch (RefusedException e) {
-                        refusal = e;
-                    }
-                }
-            } finally {
-                if (group.staysListed()) {
-                    ageing.add(group);
+            if (group.age() >= dueAge) {
+                due.add(group);
+            } else {
+                relist(group);
+            }
+        }
+    }
+
+    /** How many calls of {@link #releaseNext} it takes to release all that is due. */
+    public int releasesDue() {
+        return due.size();
+    }
+
+    /**
+     * Releases what is still due among the next 512 neighbouring pages.
+     *
+     * @throws RefusedException if a release was refused; the others were still made
+     */
+    public void releaseNext(LastLook lastLook) {
+        PageGroup group = due.remove();
+        RefusedException refusal = null;
+        try {
+            for (var run = group.beginRelease(0, dueAge); run != null; run = group.beginRelease(run.to(), dueAge)) {
+                try {
+                    release(group, run, lastLook);
+                } catch (RefusedException e) {
+                    refusal = e;
                 }
             }
+        } finally {
+            relist(group);
         }
         if (refusal != null) {
             throw refusal;
@@ -129,7 +146,7 @@ public final class Region {
     }
 
     public boolean hasVacantPages() {
-        return !ageing.isEmpty();
+        return !ageing.isEmpty() || !due.isEmpty();
     }
 
     public long committedBytes() {
@@ -142,6 +159,12 @@ public final class Region {
 
     public long releasedMarks() {
         return releasedMarks.get();
+    }
+
+    private void relist(PageGroup group) {
+        if (group.staysListed()) {
+            ageing.add(group);
+        }
     }
 
     private void release(PageGroup group, PageGroup.Run run, LastLook lastLook) {

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * The slabs of one slot size, in buckets by how full they are. Slots always leave from the fullest slab that has one,
  * so that sparse slabs drain.
  *
- * <p>Thread-safe. The lock is held for one batch of slots, or for one slab.
+ * <p>Thread-safe. The lock is held for one batch of slots, or for a few slabs.
  */
 public final class SizeClass {
 
@@ -35,6 +35,9 @@ public final class SizeClass {
 
     /** The first units of the slabs that are {@link Slab#changed}. */
     private final BitSet changedUnits = new BitSet();
+
+    /** The slab whose pages a sweep is vacating. It keeps its place, and slots can come back to it but not leave. */
+    private @Nullable Slab withdrawn;
 
     private final AtomicLong slotCount = new AtomicLong();
 
@@ -147,7 +150,7 @@ public final class SizeClass {
     /** Makes every empty slab a free span, which any size can use. For a class with few spare slabs. */
     public synchronized void closeEmptySlabs() {
         for (Slab empty = byOccupancy.first(EMPTY); empty != null; empty = byOccupancy.first(EMPTY)) {
-            withdraw(empty);
+            unfile(empty);
             close(empty);
         }
     }
@@ -157,7 +160,8 @@ public final class SizeClass {
      * otherwise starts the ageing of its vacant pages. Returns the unit to go on from, or -1 if there was no such slab.
      *
      * <p>The work is done outside the lock, or thousands of calls in a row would starve the refills. Nobody can have
-     * the slab's vacant slots meanwhile, so the caller must keep out whoever would conclude that there are none.
+     * the slab's vacant slots meanwhile, so the caller must keep out whoever would conclude that there are none, and
+     * with them {@link #closeEmptySlabs}.
      */
     public int sweepNextSlab(int from) {
         Slab slab;
@@ -169,7 +173,11 @@ public final class SizeClass {
             }
             slab = slabs.slabOf((long) unit << slabs.slotBits());
             vacant = BitSet.valueOf(slab.vacancy);
-            withdraw(slab);
+            if (slab.taken == 0) {
+                unfile(slab);
+            } else {
+                withdraw(slab);
+            }
         }
         if (vacant.cardinality() == slab.capacity) {
             close(slab);
@@ -177,7 +185,7 @@ public final class SizeClass {
             try {
                 slab.vacatePages(vacant, slabs.region);
             } finally {
-                file(slab);
+                endWithdrawal();
             }
         }
         return slab.span.first() + 1;
@@ -204,18 +212,19 @@ public final class SizeClass {
             slab.changed = true;
             changedUnits.set(slab.span.first());
         }
-        if (slab.withdrawn) {
-            return;
-        }
         refile(slab);
-        if (slab.taken == 0 && byOccupancy.size(EMPTY) > spareSlabs) {
-            withdraw(slab);
+        if (slab.taken == 0 && byOccupancy.size(EMPTY) > spareSlabs && !slab.equals(withdrawn)) {
+            unfile(slab);
             close(slab);
         }
     }
 
     private @Nullable Slab fullestWithVacancy() {
-        return byOccupancy.firstAtOrBelow(FULL - 1);
+        Slab slab = byOccupancy.firstAtOrBelow(FULL - 1);
+        if (slab == null || !slab.equals(withdrawn)) {
+            return slab;
+        }
+        return slab.next() != null ? slab.next() : byOccupancy.firstAtOrBelow(slab.bucket() - 1);
     }
 
     private @Nullable Slab fullestPartlyTaken() {
@@ -236,15 +245,18 @@ public final class SizeClass {
     }
 
     private void withdraw(Slab slab) {
-        byOccupancy.remove(slab);
         changedUnits.clear(slab.span.first());
         slab.changed = false;
-        slab.withdrawn = true;
+        withdrawn = slab;
     }
 
-    private synchronized void file(Slab slab) {
-        slab.withdrawn = false;
-        byOccupancy.add(slab, bucketOf(slab));
+    private synchronized void endWithdrawal() {
+        withdrawn = null;
+    }
+
+    private void unfile(Slab slab) {
+        changedUnits.clear(slab.span.first());
+        byOccupancy.remove(slab);
     }
 
     private @Nullable Slab open() {
@@ -253,13 +265,13 @@ public final class SizeClass {
             slab = slabs.open(blockSize, index, stride, blockSize); // the last of the room is better than none
         }
         if (slab != null) {
-            file(slab);
+            byOccupancy.add(slab, EMPTY);
             slotCount.addAndGet(slab.capacity);
         }
         return slab;
     }
 
-    /** Takes a slab that is empty and withdrawn. */
+    /** Takes a slab that is empty and unfiled. */
     private void close(Slab slab) {
         slotCount.addAndGet(-slab.capacity);
         slabs.close(slab);

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A span cut into slots of one size, with a bit for each slot that is vacant. A large block is a slab of one slot.
  *
- * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link SizeClass}.
+ * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link SizeClass}, except that
+ * {@link #allPagesInUse} belongs to the sweep while it has withdrawn the slab.
  */
 public final class Slab extends Buckets.Member<Slab> {
 
@@ -39,9 +40,6 @@ public final class Slab extends Buckets.Member<Slab> {
 
     /** Whether a slot has come back since the last search for vacant pages. */
     boolean changed;
-
-    /** Whether that search is under way. The slab is then in no bucket, so slots can come back but not leave. */
-    boolean withdrawn;
 
     /** Whether every page is known to be claimed, which spares a refill the visit to the region. */
     boolean allPagesInUse;
@@ -140,8 +138,8 @@ public final class Slab extends Buckets.Member<Slab> {
             long start = offset + from * stride;
             long end = to == capacity ? offset + bytes : offset + to * stride;
             if (end - start >= region.pageSize() || end == region.size()) {
+                allPagesInUse = false; // first, in case of an error halfway
                 region.vacate(start, end);
-                allPagesInUse = false;
             }
         }
     }

@@ -93,12 +93,22 @@ public final class Slabs {
         }
     }
 
-    /** Ages all vacant pages, side tables included, and releases those that have reached {@code age}. */
-    public void sweep(int age) {
-        try {
-            region.sweep(age, (_, _) -> {});
-        } finally {
-            states.sweep(age);
+    // As in Region, for the slabs' pages and the state table's together.
+
+    public void age(int dueAge) {
+        region.age(dueAge);
+        states.region.age(dueAge);
+    }
+
+    public int releasesDue() {
+        return region.releasesDue() + states.region.releasesDue();
+    }
+
+    public void releaseNext() {
+        if (region.releasesDue() > 0) {
+            region.releaseNext((_, _) -> {});
+        } else {
+            states.releaseNext();
         }
     }
 

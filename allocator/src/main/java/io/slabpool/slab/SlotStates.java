@@ -123,8 +123,8 @@ public final class SlotStates {
                         freeTo >= slotCount ? region.size() : freeTo * Cells.BYTES));
     }
 
-    void sweep(int age) {
-        region.sweep(age, this::raiseFloors);
+    void releaseNext() {
+        region.releaseNext(this::raiseFloors);
     }
 
     /** A release zeroes the table. Lift each page's floor past all its generations, or old handles would revive. */

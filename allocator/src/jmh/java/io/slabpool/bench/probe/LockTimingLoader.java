@@ -103,7 +103,8 @@ final class LockTimingLoader extends ClassLoader {
         }
 
         private static boolean calls(CodeElement element, Set<String> methods) {
-            return element instanceof InvokeInstruction call && methods.contains(call.name().stringValue());
+            return element instanceof InvokeInstruction call
+                    && methods.contains(call.name().stringValue());
         }
     }
 }

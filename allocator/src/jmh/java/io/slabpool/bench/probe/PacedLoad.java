@@ -10,7 +10,8 @@ import org.HdrHistogram.Histogram;
 /** Calls a pool on a fixed schedule, in rounds of allocations and frees that are too long for its cache. */
 final class PacedLoad {
 
-    private static final long NANOS_PER_CALL = 5_000;
+    static final long NANOS_PER_CALL = 5_000;
+
     private static final int BLOCKS = 512;
     private static final Duration PATIENCE = Duration.ofSeconds(30);
 

@@ -26,7 +26,7 @@ final class LatencySection extends SingleProbeSection {
                 "Ratio",
                 "Target",
                 "Result",
-                "µs during another pool's release");
+                "µs with a delay of " + ReleaseLatency.HURRIED.toMillis() + " ms");
         for (String from : List.of("call", "schedule")) {
             for (double percentile : ReleaseLatency.PERCENTILES) {
                 double resting = results.figure(trial, "resting." + from + "." + percentile);
@@ -42,16 +42,17 @@ final class LatencySection extends SingleProbeSection {
                         releasing / resting,
                         judged ? RATIO : "",
                         judged ? RATIO.verdict(releasing / resting) : "",
-                        results.figure(trial, "control." + from + "." + percentile));
+                        results.figure(trial, "hurried." + from + "." + percentile));
             }
         }
         return !results.has(trial)
                 ? table.toString()
                 : String.format(
                         Locale.ROOT,
-                        "%s%nThat is %,.0f calls during %.0f releases.%n",
+                        "%s%nThat is %,.0f calls during %.0f releases, of %.1f s each.%n",
                         table,
                         results.figure(trial, "calls"),
-                        results.figure(trial, "releases"));
+                        results.figure(trial, "releases"),
+                        results.figure(trial, "seconds"));
     }
 }

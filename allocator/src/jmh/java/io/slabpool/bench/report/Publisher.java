@@ -35,7 +35,8 @@ public record Publisher(Path docs, Results results) {
     private boolean hasResults(Section section) {
         return section.trials().stream().anyMatch(results::has)
                 && section.trials().stream()
-                        .allMatch(trial -> results.has(trial) || trial.obstacle().isPresent());
+                        .allMatch(
+                                trial -> results.has(trial) || trial.obstacle().isPresent());
     }
 
     private void replace(String name, String content) throws IOException {

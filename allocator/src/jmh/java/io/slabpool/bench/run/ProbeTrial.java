@@ -35,7 +35,8 @@ public record ProbeTrial(String id, Class<?> probe, Contender contender, boolean
     }
 
     @Override
-    public Map<String, Double> run(Effort effort, Map<String, Double> earlier) throws IOException, InterruptedException {
+    public Map<String, Double> run(Effort effort, Map<String, Double> earlier)
+            throws IOException, InterruptedException {
         List<String> command = Jvm.arguments(320);
         command.addFirst(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(contender.jvmArguments());

@@ -56,8 +56,7 @@ public final class Schedule {
         }
         int turns = trials.stream().mapToInt(each -> each.turns(effort)).sum();
         double seconds = (System.nanoTime() - start) / 1e9;
-        System.err.printf(
-                "%3d/%d  %-48s %5.1f s  %s%n", ended.incrementAndGet(), turns, trial.id(), seconds, outcome);
+        System.err.printf("%3d/%d  %-48s %5.1f s  %s%n", ended.incrementAndGet(), turns, trial.id(), seconds, outcome);
     }
 
     private String measure(Trial trial, int turn) throws Exception {

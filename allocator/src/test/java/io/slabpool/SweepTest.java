@@ -22,7 +22,7 @@ class SweepTest extends PoolTest {
     private static final Duration TICK = Duration.ofNanos(10_000);
 
     private final ScriptedBackEnd os = new ScriptedBackEnd();
-    private final FixedPool pool = open(FixedPool.builder("orders", SLOT)
+    private final VariablePool pool = open(VariablePool.builder("io")
             .slabSize(SLOT * SLOTS_PER_SLAB)
             .maxSize(SIZE)
             .cacheSize(0)
@@ -35,6 +35,7 @@ class SweepTest extends PoolTest {
     void releasesComeOneAtATimeAndEndBeforeTheNextSweep(int millis) {
         Duration delay = Duration.ofMillis(millis);
         advanceToFirstRelease(delay);
+        assertThat(os.releases).hasValue(1);
 
         Duration taken = Duration.ZERO;
         while (pool.stats().committedBytes() > 0) {
@@ -61,7 +62,7 @@ class SweepTest extends PoolTest {
         advanceToFirstRelease(Duration.ofMillis(400));
         long released = pool.stats().releasedBytes();
 
-        List<Long> handles = repeat(SIZE / SLOT, pool::allocate);
+        List<Long> handles = repeat(SIZE / SLOT, this::allocate);
         handles.forEach(handle -> pool.segment(handle).asSlice(0, 8).fill((byte) 7));
         clock.advance(Duration.ofSeconds(1));
 
@@ -71,24 +72,24 @@ class SweepTest extends PoolTest {
 
     @Test
     void aSlabThatIsBeingSweptGivesNoSlotButStaysInTheStatistics() {
-        List<Long> handles = repeat(2 * SLOTS_PER_SLAB, pool::allocate);
+        List<Long> handles = repeat(2 * SLOTS_PER_SLAB, this::allocate);
         handles.subList(0, 4).forEach(pool::free); // the first slab is the fuller one
         handles.subList(SLOTS_PER_SLAB, SLOTS_PER_SLAB + 8).forEach(pool::free);
 
-        List<Long> seen = whileTheFirstSlabIsSwept(() -> List.of(slabsOf(pool), slabOf(pool.allocate())));
+        List<Long> seen = whileTheFirstSlabIsSwept(() -> List.of(slabsOf(pool), slabOf(allocate())));
 
         assertThat(seen).containsExactly(2L, 1L);
-        assertThat(slabOf(pool.allocate())).as("afterwards").isZero();
+        assertThat(slabOf(allocate())).as("afterwards").isZero();
     }
 
     @Test
     void aSlabThatEmptiesWhileItIsSweptIsClosedOnlyAfterwards() {
-        List<Long> handles = repeat(5 * SLOTS_PER_SLAB, pool::allocate);
+        List<Long> handles = repeat(5 * SLOTS_PER_SLAB, this::allocate);
         pool.free(handles.removeFirst());
 
         long lowestSlab = whileTheFirstSlabIsSwept(() -> {
             handles.reversed().forEach(pool::free); // by the first slab's turn, the class has all its spares
-            return repeat(3 * SLOTS_PER_SLAB, pool::allocate).stream()
+            return repeat(3 * SLOTS_PER_SLAB, this::allocate).stream()
                     .mapToLong(this::slabOf)
                     .min()
                     .orElseThrow();
@@ -101,7 +102,7 @@ class SweepTest extends PoolTest {
 
     private void advanceToFirstRelease(Duration delay) {
         pool.setReleaseDelay(delay);
-        repeat(SIZE / SLOT, pool::allocate).forEach(pool::free);
+        repeat(SIZE / SLOT, this::allocate).forEach(pool::free);
         clock.advance(delay);
         for (int ticks = 0; os.releases.get() == 0; ticks++) {
             assertThat(TICK.multipliedBy(ticks)).isLessThan(delay);
@@ -122,6 +123,10 @@ class SweepTest extends PoolTest {
         pool.trim();
         assertThat(result).isDone();
         return result.join();
+    }
+
+    private long allocate() {
+        return pool.allocate(SLOT);
     }
 
     private long slabOf(long handle) {

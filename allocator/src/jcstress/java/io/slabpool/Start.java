@@ -14,7 +14,10 @@ final class Start {
     /** Waits for the other thread, and then for a random moment, so that each call meets every part of the other. */
     void await() {
         arrived.incrementAndGet();
-        while (arrived.get() < 2) {
+        for (int spins = 0; arrived.get() < 2; spins++) {
+            if (spins == Integer.MAX_VALUE) { // many seconds
+                throw new AssertionError("The other thread never came: it may have died in an earlier race");
+            }
             Thread.onSpinWait();
         }
         ThreadLocalRandom random = ThreadLocalRandom.current();

@@ -42,7 +42,10 @@ public record ProbeTrial(String id, Class<?> probe, Contender contender, boolean
         command.addAll(contender.jvmArguments());
         command.add("-D" + REPEATS + "=" + effort.forks());
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), probe.getName(), contender.name()));
-        Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
+        ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
+        // These make the C allocators keep their memory, which is their best for speed but not for a probe.
+        builder.environment().keySet().removeIf(name -> name.startsWith("MALLOC_") || name.startsWith("MIMALLOC_"));
+        Process process = builder.start();
         try (BufferedReader output = process.inputReader()) {
             List<String> lines = output.lines().toList();
             if (process.waitFor() != 0) {

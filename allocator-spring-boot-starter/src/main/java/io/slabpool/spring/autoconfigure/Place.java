@@ -25,7 +25,9 @@ sealed interface Place {
     static Place of(Property property) {
         List<String> rest = property.path().subList(1, property.path().size());
         boolean isEmptySection = property.value().isEmpty() && SECTIONS.stream().anyMatch(property::isAt);
-        if (isEmptySection || property.isAt("enabled") || property.isAt("jetty", "pool") || isForeign(property)) {
+        boolean isAnAdapters =
+                property.isAt("jetty", "pool") || property.isUnder("netty") || property.isUnder("caching");
+        if (isEmptySection || property.isAt("enabled") || isAnAdapters || isForeign(property)) {
             return new Elsewhere();
         }
         Optional<? extends Place> place = Optional.empty();

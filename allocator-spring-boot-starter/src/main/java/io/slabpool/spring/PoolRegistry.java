@@ -5,7 +5,8 @@ import java.util.List;
 
 /**
  * Every pool of an application context: those under {@code allocator.pools}, and the singleton {@link Pool} beans that
- * the application defines itself. A pool goes by its {@link Pool#name}, whatever its bean is called.
+ * the application defines itself. A pool goes by its {@link Pool#name}, whatever its bean is called. A
+ * test's mock has no name of its own: {@code get} finds it under that of the pool it replaces, and it is not listed.
  *
  * <p>Thread-safe. The pools stay open until every bean that injects the registry has been destroyed. The starter
  * provides the only implementation, and this interface may gain methods.

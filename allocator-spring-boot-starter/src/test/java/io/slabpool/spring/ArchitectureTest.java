@@ -48,11 +48,13 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyThreeTypesArePublic() {
+    void onlyWhatUsersNeedIsPublic() {
         assertThat(STARTER)
+                .filteredOn(type -> !type.getPackageName().endsWith(".properties"))
                 .filteredOn(
                         type -> type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
                 .extracting(JavaClass::getSimpleName)
-                .containsExactlyInAnyOrder("PoolRegistry", "PoolBuilderCustomizer", "AllocatorAutoConfiguration");
+                .containsExactlyInAnyOrder(
+                        "AutoConfigurePools", "PoolRegistry", "PoolBuilderCustomizer", "AllocatorAutoConfiguration");
     }
 }

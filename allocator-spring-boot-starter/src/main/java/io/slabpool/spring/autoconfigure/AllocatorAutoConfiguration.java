@@ -4,6 +4,7 @@ import io.slabpool.spring.PoolBuilderCustomizer;
 import io.slabpool.spring.PoolRegistry;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -29,9 +30,14 @@ public final class AllocatorAutoConfiguration {
         return new PoolFactory(environment, customizers);
     }
 
+    @Bean
+    static ShutdownReport allocatorShutdownReport(ObjectProvider<PoolRegistry> registry) {
+        return new ShutdownReport(registry);
+    }
+
     @Bean(REGISTRY_BEAN)
     PoolRegistry allocatorPoolRegistry(ConfigurableListableBeanFactory beanFactory) {
-        return new BeanPoolRegistry(beanFactory, REGISTRY_BEAN);
+        return new BeanPoolRegistry((DefaultListableBeanFactory) beanFactory, REGISTRY_BEAN);
     }
 
     @Bean

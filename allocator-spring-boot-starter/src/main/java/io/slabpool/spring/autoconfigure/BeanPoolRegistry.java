@@ -2,49 +2,46 @@ package io.slabpool.spring.autoconfigure;
 
 import io.slabpool.Pool;
 import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.properties.AllocatorConfigurationException;
+import java.lang.reflect.Field;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.support.DefaultListableBeanFactory;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 
-/** The singleton pool beans of one bean factory. */
+/**
+ * The singleton pool beans of one bean factory. Looking up a configured pool builds no other, so that one which the web
+ * server needs early does not fix the settings of the rest.
+ */
 final class BeanPoolRegistry implements PoolRegistry {
 
-    private final Map<String, Pool> pools = new TreeMap<>();
+    private final DefaultListableBeanFactory beanFactory;
+    private final String ownBeanName;
 
-    BeanPoolRegistry(ConfigurableListableBeanFactory beanFactory, String ownBeanName) {
-        Map<String, String> beanNames = new HashMap<>();
-        for (String beanName : beanFactory.getBeanNamesForType(Pool.class, false, true)) {
-            if (!(beanFactory.getBean(beanName) instanceof Pool pool) || pool.name() == null) {
-                continue; // a @Bean method that returned null, or a mock in an application's test
-            }
-            Pool namesake = pools.putIfAbsent(pool.name(), pool);
-            if (namesake != null && !namesake.equals(pool)) {
-                throw new AllocatorConfigurationException(
-                        "Two pools are named '" + pool.name() + "': the beans '" + beanNames.get(pool.name())
-                                + "' and '" + beanName + "'.",
-                        "Rename or remove one. Properties under allocator.pools define a pool of their own; they do"
-                                + " not configure one that the application builds.",
-                        null);
-            }
-            beanNames.put(pool.name(), beanName);
-            // Whoever depends on the registry is then destroyed before the pool.
-            beanFactory.registerDependentBean(beanName, ownBeanName);
-        }
+    /** Threads that race to set it find the same pools. A lock could deadlock with the bean factory's. */
+    private volatile @Nullable Map<String, Pool> all;
+
+    BeanPoolRegistry(DefaultListableBeanFactory beanFactory, String ownBeanName) {
+        this.beanFactory = beanFactory;
+        this.ownBeanName = ownBeanName;
     }
 
     @Override
     public List<Pool> pools() {
-        return List.copyOf(pools.values());
+        return all().values().stream().filter(pool -> !isMock(pool)).toList();
     }
 
     @Override
     public Pool get(String name) {
-        Pool pool = pools.get(name);
+        Optional<String> configured = all == null ? PoolBeanRegistrar.beanOf(name, beanFactory) : Optional.empty();
+        Pool pool = configured.isPresent() ? fetch(configured.get()) : all().get(name);
         if (pool == null) {
             throw new IllegalArgumentException(
-                    "There is no pool '" + name + "'. The pools are " + pools.keySet() + ".");
+                    "There is no pool '" + name + "'. The pools are " + all().keySet() + ".");
         }
         return pool;
     }
@@ -57,5 +54,60 @@ final class BeanPoolRegistry implements PoolRegistry {
                     + ". A pool with a slot-size is a FixedPool, and one without is a VariablePool.");
         }
         return kind.cast(pool);
+    }
+
+    private Map<String, Pool> all() {
+        Map<String, Pool> pools = all;
+        if (pools == null) {
+            pools = findAll();
+            all = beanFactory.isConfigurationFrozen() ? pools : null; // until then, pools may be added
+        }
+        return pools;
+    }
+
+    private Map<String, Pool> findAll() {
+        Map<String, Pool> pools = new TreeMap<>();
+        Map<String, String> beanNames = new HashMap<>();
+        for (String beanName : beanFactory.getBeanNamesForType(Pool.class, false, true)) {
+            Pool pool = fetch(beanName);
+            if (pool == null) {
+                continue;
+            }
+            String name = pool.name() != null ? pool.name() : nameOfMock(beanName);
+            Pool namesake = pools.putIfAbsent(name, pool);
+            if (namesake != null && !namesake.equals(pool) && !isMock(pool)) {
+                throw new AllocatorConfigurationException(
+                        "Two pools are named '" + name + "': the beans '" + beanNames.get(name) + "' and '" + beanName
+                                + "'.",
+                        "Rename or remove one. Properties under allocator.pools define a pool of their own; they do"
+                                + " not configure one that the application builds.",
+                        null);
+            }
+            beanNames.put(name, beanName);
+        }
+        return pools;
+    }
+
+    /** Returns null for a {@code @Bean} method that did. */
+    private @Nullable Pool fetch(String beanName) {
+        Object bean = beanFactory.getBean(beanName);
+        // Whoever depends on the registry is then destroyed before the pool.
+        beanFactory.registerDependentBean(beanName, ownBeanName);
+        return bean instanceof Pool pool ? pool : null;
+    }
+
+    /** A mock goes by the name of the pool or bean that it replaces, or else by the name of the test's field. */
+    private String nameOfMock(String beanName) {
+        boolean isGenerated = beanName.contains("#") && beanFactory.containsBeanDefinition(beanName);
+        return isGenerated
+                        && beanFactory.getBeanDefinition(beanName) instanceof RootBeanDefinition definition
+                        && definition.getQualifiedElement() instanceof Field field
+                ? field.getName()
+                : PoolBeanRegistrar.poolOf(beanName, beanFactory).orElse(beanName);
+    }
+
+    /** A mock has no statistics, so whoever lists the pools to show them is better off without it. */
+    private static boolean isMock(Pool pool) {
+        return pool.name() == null || pool.stats() == null;
     }
 }

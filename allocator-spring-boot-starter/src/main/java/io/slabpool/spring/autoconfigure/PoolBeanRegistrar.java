@@ -1,8 +1,12 @@
 package io.slabpool.spring.autoconfigure;
 
 import io.slabpool.Pool;
+import io.slabpool.spring.properties.PoolDefinition;
+import io.slabpool.spring.properties.PoolDefinitions;
+import java.util.Optional;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.beans.factory.aot.BeanRegistrationAotProcessor;
+import org.springframework.beans.factory.config.SingletonBeanRegistry;
 import org.springframework.beans.factory.support.AutowireCandidateQualifier;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;
 import org.springframework.beans.factory.support.InstanceSupplier;
@@ -12,14 +16,14 @@ import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotationMetadata;
 
 /**
- * Defines a bean for each configured pool that has none yet, in time for later {@code @ConditionalOnBean}s to see it.
+ * Defines a bean for each configured pool, in time for later {@code @ConditionalOnBean}s to see it.
  *
  * <p>The definitions are kept out of the code that Spring AOT generates, and {@link PoolFactory} makes them afresh at
  * run time. So the pools follow the configuration that an application runs with, not the one it was built with.
  */
 final class PoolBeanRegistrar implements ImportBeanDefinitionRegistrar {
 
-    private static final String OURS = PoolBeanRegistrar.class.getName();
+    private static final String POOL_NAME = PoolBeanRegistrar.class.getName() + ".pool";
 
     private final Environment environment;
 
@@ -29,34 +33,54 @@ final class PoolBeanRegistrar implements ImportBeanDefinitionRegistrar {
 
     @Override
     public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
-        register(registry);
+        PoolDefinitions.read(environment).pools().forEach(pool -> register(pool, registry));
     }
 
-    void register(BeanDefinitionRegistry registry) {
-        for (PoolDefinition pool : PoolDefinitionReader.read(environment)) {
-            // An application may well have an Orders component and an orders pool. The qualifier finds the pool anyway.
-            boolean taken = registry.isBeanNameInUse(pool.name()) && !isOurs(registry, pool.name());
-            String beanName = taken ? "allocator.pools." + pool.name() : pool.name();
-            if (!isOurs(registry, beanName)) {
-                registry.registerBeanDefinition(beanName, define(pool));
+    /** Defines the pool's bean if it has none, or if a property that came late has changed the pool's kind. */
+    static void register(PoolDefinition pool, BeanDefinitionRegistry registry) {
+        // An application may well have an Orders component and an orders pool. The qualifier finds the pool anyway.
+        String beanName = beanOf(pool.name(), registry)
+                .orElse(registry.isBeanNameInUse(pool.name()) ? spareName(pool.name()) : pool.name());
+        if (poolOf(beanName, registry).isPresent()) {
+            boolean exists = ((SingletonBeanRegistry) registry).containsSingleton(beanName);
+            if (exists
+                    || pool.type()
+                            .getName()
+                            .equals(registry.getBeanDefinition(beanName).getBeanClassName())) {
+                return;
             }
+            registry.removeBeanDefinition(beanName);
         }
+        registry.registerBeanDefinition(beanName, define(pool.name(), pool.type()));
     }
 
-    private static boolean isOurs(BeanDefinitionRegistry registry, String beanName) {
+    /** Returns the name of a configured pool's bean. */
+    static Optional<String> beanOf(String pool, BeanDefinitionRegistry registry) {
+        String beanName = registry.containsBeanDefinition(spareName(pool)) ? spareName(pool) : pool;
+        return poolOf(beanName, registry).filter(pool::equals).map(_ -> beanName);
+    }
+
+    /** Returns the name of the configured pool that a bean was defined for. */
+    static Optional<String> poolOf(String beanName, BeanDefinitionRegistry registry) {
         return registry.containsBeanDefinition(beanName)
-                && registry.getBeanDefinition(beanName).hasAttribute(OURS);
+                ? Optional.ofNullable(
+                        (String) registry.getBeanDefinition(beanName).getAttribute(POOL_NAME))
+                : Optional.empty();
     }
 
-    private static RootBeanDefinition define(PoolDefinition pool) {
+    private static String spareName(String pool) {
+        return "allocator.pools." + pool;
+    }
+
+    private static RootBeanDefinition define(String pool, Class<? extends Pool> type) {
         InstanceSupplier<Pool> supplier =
                 bean -> bean.getBeanFactory().getBean(PoolFactory.class).open(pool);
-        RootBeanDefinition definition = new RootBeanDefinition(pool.type());
+        RootBeanDefinition definition = new RootBeanDefinition(type);
         definition.setInstanceSupplier(supplier);
         definition.setDestroyMethodName(""); // the factory closes it, later than Spring would
-        definition.addQualifier(new AutowireCandidateQualifier(Qualifier.class, pool.name()));
-        definition.setResourceDescription("allocator.pools." + pool.name());
-        definition.setAttribute(OURS, true);
+        definition.addQualifier(new AutowireCandidateQualifier(Qualifier.class, pool));
+        definition.setResourceDescription(spareName(pool));
+        definition.setAttribute(POOL_NAME, pool);
         definition.setAttribute(BeanRegistrationAotProcessor.IGNORE_REGISTRATION_ATTRIBUTE, true);
         return definition;
     }

@@ -1,7 +1,7 @@
 package io.slabpool.spring.autoconfigure;
 
-import static io.slabpool.spring.autoconfigure.Spelling.exactly;
-import static io.slabpool.spring.autoconfigure.Spelling.roughly;
+import static io.slabpool.spring.properties.Spelling.exactly;
+import static io.slabpool.spring.properties.Spelling.roughly;
 
 import com.sun.management.OperatingSystemMXBean;
 import io.slabpool.Pool;

@@ -1,4 +1,4 @@
-/** Turns settings into pools: from properties at startup, and from the {@code allocator} endpoint afterwards. */
+/** Makes beans of the configured pools. */
 @NullMarked
 package io.slabpool.spring.autoconfigure;
 

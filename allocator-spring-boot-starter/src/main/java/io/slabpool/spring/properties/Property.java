@@ -1,4 +1,4 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import static java.util.Objects.requireNonNull;
 
@@ -49,7 +49,7 @@ record Property(
         List<Property> all = new ArrayList<>();
         for (int rank = 0; rank < sources.size(); rank++) {
             if (sources.get(rank) instanceof IterableConfigurationPropertySource source) {
-                for (ConfigurationPropertyName name : source.filter(ROOT::isAncestorOf)) {
+                for (ConfigurationPropertyName name : source.filter(Property::isOurs)) {
                     ConfigurationProperty found = source.getConfigurationProperty(name);
                     if (found != null) {
                         all.add(of(found, source, rank, placeholders));
@@ -57,7 +57,17 @@ record Property(
                 }
             }
         }
-        return all;
+        for (Property root : all) {
+            // A stray character can make YAML read all that stands under allocator as one text.
+            if (root.path.isEmpty() && StrayCharacters.advise(root.value).isPresent()) {
+                throw root.unknown("");
+            }
+        }
+        return all.stream().filter(property -> !property.path.isEmpty()).toList();
+    }
+
+    private static boolean isOurs(ConfigurationPropertyName name) {
+        return ROOT.equals(name) || ROOT.isAncestorOf(name);
     }
 
     private static Property of(
@@ -97,8 +107,8 @@ record Property(
     <T> T parse(Function<String, T> parser) {
         try {
             return parser.apply(value);
-        } catch (Values.UnreadableException e) {
-            throw invalid(e.expected(), "", e);
+        } catch (IllegalArgumentException e) {
+            throw invalid(requireNonNull(e.getMessage()), "", e);
         }
     }
 
@@ -109,11 +119,12 @@ record Property(
     }
 
     AllocatorConfigurationException unknown(String fix) {
-        return new AllocatorConfigurationException("Unknown property " + this, fix, null);
+        return new AllocatorConfigurationException(
+                "Unknown property " + this, StrayCharacters.advise(name + value).orElse(fix), null);
     }
 
     @Override
     public String toString() {
-        return name + "\n    Value: \"" + value + "\"\n    Origin: " + origin;
+        return StrayCharacters.reveal(name + "\n    Value: \"" + value) + "\"\n    Origin: " + origin;
     }
 }

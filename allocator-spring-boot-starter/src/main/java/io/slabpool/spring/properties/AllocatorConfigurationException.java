@@ -1,10 +1,10 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import java.io.Serial;
 import org.jspecify.annotations.Nullable;
 
 /** Stops startup with what is wrong in the configuration, and how to put it right. */
-final class AllocatorConfigurationException extends RuntimeException {
+public final class AllocatorConfigurationException extends RuntimeException {
 
     @Serial
     private static final long serialVersionUID = 1;
@@ -12,7 +12,7 @@ final class AllocatorConfigurationException extends RuntimeException {
     private final String problem;
     private final String fix;
 
-    AllocatorConfigurationException(String problem, String fix, @Nullable Throwable cause) {
+    public AllocatorConfigurationException(String problem, String fix, @Nullable Throwable cause) {
         super(problem + "\n" + fix, cause);
         this.problem = problem;
         this.fix = fix;

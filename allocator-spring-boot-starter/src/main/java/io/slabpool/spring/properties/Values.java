@@ -1,7 +1,6 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import io.slabpool.LeakDetection;
-import java.io.Serial;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
@@ -12,10 +11,10 @@ import org.springframework.format.annotation.DurationFormat;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Reads values as people type them. These are plain functions and no Spring converters, so the application's other
- * properties convert as they always did.
+ * Reads values as people type them, and leaves the conversion of the application's other properties alone. For text that
+ * is no value, each method throws an {@link IllegalArgumentException} whose message completes "must be".
  */
-final class Values {
+public final class Values {
 
     private static final String WHOLE = "\\d[\\d_]*";
     private static final Pattern BYTES = Pattern.compile("(" + WHOLE + ") ?b?");
@@ -37,13 +36,13 @@ final class Values {
                 return DataSize.ofBytes(times(scaled.group(1), 1024L << (10 * "kmgt".indexOf(scaled.group(2)))));
             }
         } catch (ArithmeticException tooLarge) {
-            throw new UnreadableException("a size of at most 1TB");
+            throw new IllegalArgumentException("a size of at most 1TB");
         }
-        throw new UnreadableException("a positive size such as 4096, 64KB or 1.5GB, with a point for decimals");
+        throw new IllegalArgumentException("a positive size such as 4096, 64KB or 1.5GB, with a point for decimals");
     }
 
     /** A bare number other than 0 is refused: some would mean seconds by it, and Spring Boot milliseconds. */
-    static Duration delay(String typed) {
+    public static Duration delay(String typed) {
         String text = tidy(typed);
         Matcher simple = DELAY.matcher(text);
         try {
@@ -55,38 +54,39 @@ final class Values {
             }
             Duration delay = text.equals("0") ? Duration.ZERO : Duration.parse(text);
             if (delay.isNegative()) {
-                throw new UnreadableException("zero or longer");
+                throw new IllegalArgumentException("zero or longer");
             }
             return delay;
         } catch (ArithmeticException tooLong) {
-            throw new UnreadableException("a delay of at most 100000d");
+            throw new IllegalArgumentException("a delay of at most 100000d");
         } catch (DateTimeParseException e) {
-            throw new UnreadableException("a delay of zero or longer with its unit, such as 500ms, 10s, 2m or PT10S");
+            throw new IllegalArgumentException(
+                    "a delay of zero or longer with its unit, such as 500ms, 10s, 2m or PT10S");
         }
     }
 
-    static int slots(String typed) {
+    public static int slots(String typed) {
         String text = tidy(typed);
         if (text.matches(WHOLE) && number(text).compareTo(BigDecimal.valueOf(Integer.MAX_VALUE)) <= 0) {
             return number(text).intValueExact();
         }
-        throw new UnreadableException("a whole number of slots from 0 to " + Integer.MAX_VALUE + ", with no unit");
+        throw new IllegalArgumentException("a whole number of slots from 0 to " + Integer.MAX_VALUE + ", with no unit");
     }
 
-    static boolean flag(String typed) {
+    public static boolean flag(String typed) {
         return switch (tidy(typed)) {
             case "true", "on", "yes", "1" -> true;
             case "false", "off", "no", "0" -> false;
-            default -> throw new UnreadableException("true or false");
+            default -> throw new IllegalArgumentException("true or false");
         };
     }
 
-    static LeakDetection leakDetection(String typed) {
+    static LeakDetection leakLevel(String typed) {
         return switch (tidy(typed)) {
             case "off", "false" -> LeakDetection.OFF; // YAML reads a bare off as false
             case "sampled" -> LeakDetection.SAMPLED;
             case "full" -> LeakDetection.FULL;
-            default -> throw new UnreadableException("off, sampled or full");
+            default -> throw new IllegalArgumentException("off, sampled or full");
         };
     }
 
@@ -104,24 +104,5 @@ final class Values {
 
     private static BigDecimal number(String digits) {
         return new BigDecimal(digits.replace("_", ""));
-    }
-
-    /** Thrown for text that is no value of the wanted kind. The caller knows whose text it was. */
-    static final class UnreadableException extends IllegalArgumentException {
-
-        @Serial
-        private static final long serialVersionUID = 1;
-
-        private final String expected;
-
-        private UnreadableException(String expected) {
-            super("The value must be " + expected);
-            this.expected = expected;
-        }
-
-        /** Returns words that complete "must be". */
-        String expected() {
-            return expected;
-        }
     }
 }

@@ -1,4 +1,4 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -16,19 +16,20 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 import org.springframework.core.io.ByteArrayResource;
 
 /** Property sources of the kinds that Boot makes, each at the rank that Boot gives it. */
-final class Sources {
+public final class Sources {
 
     private Sources() {}
 
-    static ApplicationContextInitializer<ConfigurableApplicationContext> yaml(String text) {
+    public static ApplicationContextInitializer<ConfigurableApplicationContext> yaml(String text) {
         return file(new YamlPropertySourceLoader(), "application.yml", text);
     }
 
-    static ApplicationContextInitializer<ConfigurableApplicationContext> properties(String text) {
+    public static ApplicationContextInitializer<ConfigurableApplicationContext> properties(String text) {
         return file(new PropertiesPropertySourceLoader(), "application.properties", text);
     }
 
-    static ApplicationContextInitializer<ConfigurableApplicationContext> variables(Map<String, String> variables) {
+    public static ApplicationContextInitializer<ConfigurableApplicationContext> variables(
+            Map<String, String> variables) {
         String name = StandardEnvironment.SYSTEM_ENVIRONMENT_PROPERTY_SOURCE_NAME;
         return context -> context.getEnvironment()
                 .getPropertySources()

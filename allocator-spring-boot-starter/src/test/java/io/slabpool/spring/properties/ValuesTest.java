@@ -1,4 +1,4 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
@@ -43,7 +43,7 @@ class ValuesTest {
     @ValueSource(
             strings = {"1,5GB", "65,536", "65.536", "1.5B", "-1", "", "KB", "64XB", "1e3", "1GB 2MB", "99999999999TB"})
     void theseAreNoSize(String typed) {
-        assertThatExceptionOfType(Values.UnreadableException.class).isThrownBy(() -> Values.size(typed));
+        assertThatExceptionOfType(IllegalArgumentException.class).isThrownBy(() -> Values.size(typed));
     }
 
     @ParameterizedTest
@@ -61,7 +61,7 @@ class ValuesTest {
     @ParameterizedTest
     @ValueSource(strings = {"10", "-1s", "-PT1S", "PT-1S", "1,5s", "", "soon", "9999999999d"})
     void theseAreNoDelay(String typed) {
-        assertThatExceptionOfType(Values.UnreadableException.class).isThrownBy(() -> Values.delay(typed));
+        assertThatExceptionOfType(IllegalArgumentException.class).isThrownBy(() -> Values.delay(typed));
     }
 
     @ParameterizedTest

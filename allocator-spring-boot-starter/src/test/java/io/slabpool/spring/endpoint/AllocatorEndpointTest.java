@@ -1,4 +1,4 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.endpoint;
 
 import static io.slabpool.spring.Apps.get;
 import static io.slabpool.spring.Apps.post;
@@ -39,7 +39,9 @@ class AllocatorEndpointTest {
                 "allocator.pools.orders.cache-size=512",
                 "allocator.pools.tuned.slot-size=4KB",
                 "allocator.pools[a.b].max-size=16MB",
-                "management.endpoints.web.exposure.include=allocator,health,prometheus",
+                "management.endpoints.web.exposure.include=allocator,configprops,health,prometheus",
+                "allocator.defaults.max-size=256MiB",
+                "management.endpoint.configprops.show-values=always",
                 "management.endpoint.health.show-details=always",
                 "management.endpoint.allocator.access=unrestricted");
     }
@@ -119,7 +121,10 @@ class AllocatorEndpointTest {
             {"cacheSize": 3, "releaseDelay": "-PT1S"}                 | Invalid releaseDelay '-PT1S'
             {"cacheSize": 3, "releaseDelay": 10}                      | Invalid releaseDelay '10'
             {"cacheSize": 3, "releaseDelay": "1s", "trim": "perhaps"} | Invalid trim 'perhaps'
-            {"cachesize": 3}                                          | give cacheSize, releaseDelay or trim
+            {}                                                        | give cacheSize, releaseDelay or trim
+            {"maxSize": "1GB", "trim": true}                          | Unknown field 'maxSize'
+            {"cacheSise": 3, "trim": true}                            | Unknown field 'cacheSise'
+            {"cacheSize": 3, "cache-size": 4}                         | cacheSize is given twice
             """)
     void aBadValueIsNamedAndChangesNothing(String body, String message) throws Exception {
         FixedPool pool = app.getBean("tuned", FixedPool.class);
@@ -135,6 +140,34 @@ class AllocatorEndpointTest {
         assertThat(stats.cacheSize()).isEqualTo(64);
         assertThat(stats.releaseDelay()).isEqualTo(Duration.ofHours(1));
         assertThat(stats.committedBytes()).isPositive();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"cache-size, release-delay, 11", "cache_size, release_delay, 12", "CACHESIZE, releasedelay, 13"})
+    void fieldsMayBeSpelledAsPropertiesAre(String cacheSize, String releaseDelay, int value) throws Exception {
+        String body = "{\"%s\": %d, \"%s\": \"%ds\", \"trim\": true}".formatted(cacheSize, value, releaseDelay, value);
+
+        json(post(app, "/actuator/allocator/tuned?_csrf=token", body));
+
+        PoolStats stats = app.getBean("tuned", FixedPool.class).stats();
+        assertThat(stats.cacheSize()).isEqualTo(value);
+        assertThat(stats.releaseDelay()).isEqualTo(Duration.ofSeconds(value));
+    }
+
+    @Test
+    void configpropsShowsTheSettingsInEffect() throws Exception {
+        for (int cacheSize : new int[] {21, 22}) {
+            app.getBean("tuned", FixedPool.class).setCacheSize(cacheSize);
+
+            JsonNode properties = json(get(app, "/actuator/configprops/allocator"))
+                    .findValue("allocatorProperties")
+                    .get("properties");
+
+            assertThat(properties.at("/defaults/maxSize").asString()).isEqualTo("268435456B");
+            assertThat(properties.at("/pools/a.b/maxSize").asString()).isEqualTo("16777216B");
+            assertThat(properties.at("/pools/orders/slabSize").asString()).isEqualTo("65536B");
+            assertThat(properties.at("/pools/tuned/cacheSize").asInt()).isEqualTo(cacheSize);
+        }
     }
 
     @Test

@@ -1,4 +1,4 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.endpoint;
 
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.InvalidEndpointRequestException;
@@ -33,7 +33,7 @@ final class AllocatorEndpointWebExtension {
         }
     }
 
-    private static WebEndpointResponse<OperationResponseBody> refuse(int status, String message) {
+    static WebEndpointResponse<OperationResponseBody> refuse(int status, String message) {
         return new WebEndpointResponse<>(new Refusal(message), status);
     }
 }

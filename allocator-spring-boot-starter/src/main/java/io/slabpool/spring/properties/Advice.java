@@ -1,25 +1,15 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
 /** Guesses what was meant by an unknown property. */
-final class Advice {
+record Advice(Property property) {
 
-    private static final String KEYS = "The keys of a pool are " + String.join(", ", Key.names()) + ".";
+    private static final String KEYS = "The keys of a pool are " + String.join(", ", PoolProperties.KEYS) + ".";
 
-    private final Property property;
-
-    private Advice(Property property) {
-        this.property = property;
-    }
-
-    static String on(Property property) {
-        return new Advice(property).advise();
-    }
-
-    private String advise() {
+    String advise() {
         List<String> path = property.path();
         List<String> rest = path.subList(1, path.size());
         if (property.isUnder("jetty")) {
@@ -58,7 +48,7 @@ final class Advice {
         }
         if (path.size() > 2
                 && !property.isVariable()
-                && Key.named(path.getLast()).isPresent()) {
+                && Place.key(List.of(path.getLast())).isPresent()) {
             String pool = String.join(".", path.subList(0, path.size() - 1));
             return "A pool's name needs brackets if it has a dot: allocator.pools[" + pool + "]." + path.getLast()
                     + ", or \"[" + pool + "]\": with the quotes in YAML.";
@@ -84,7 +74,7 @@ final class Advice {
     }
 
     private static Optional<String> nearestKey(List<String> words) {
-        return Names.nearest(String.join("-", words), Key.names());
+        return Names.nearest(String.join("-", words), PoolProperties.KEYS);
     }
 
     private String didYouMean(String path) {

@@ -1,14 +1,15 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import static io.slabpool.spring.Contexts.starter;
-import static io.slabpool.spring.autoconfigure.Sources.variables;
-import static io.slabpool.spring.autoconfigure.Sources.yaml;
+import static io.slabpool.spring.Sources.variables;
+import static io.slabpool.spring.Sources.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatException;
 
 import io.slabpool.FixedPool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.PoolBuilderCustomizer;
+import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -80,6 +81,21 @@ class AllocatorFailureAnalyzerTest {
         assertThat(analysis.getDescription())
                 .contains("Invalid value for " + key, '"' + value + '"', "application.yml] - 2:");
         assertThat(analysis.getAction()).contains(key, valid);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            allocator.defaults:/  max-size:~1GB        | max-size:<U+00A0>1GB
+            allocator.defaults: ~                      | Value: "<U+00A0>"
+            allocator.pools:/  io~:/    max-size: 1GB  | allocator.pools.io<U+00A0>.max-size
+            allocator:/  enabled:~false                | enabled:<U+00A0>false
+            """)
+    void aNoBreakSpaceIsShownAndNamed(String text, String shown) {
+        FailureAnalysis analysis =
+                analyze(starter().withInitializer(yaml(text.replace('/', '\n').replace('~', '\u00a0'))));
+
+        assertThat(analysis.getDescription()).contains(shown);
+        assertThat(analysis.getAction()).contains("<U+00A0> is a NO-BREAK SPACE", "ordinary space");
     }
 
     @Test

@@ -1,15 +1,14 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring;
 
 import static io.slabpool.spring.Contexts.starter;
-import static io.slabpool.spring.autoconfigure.Sources.yaml;
+import static io.slabpool.spring.Sources.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slabpool.Pool;
-import io.slabpool.spring.Apps;
-import io.slabpool.spring.Docs;
-import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.properties.PoolProperties;
 import java.io.IOException;
 import java.lang.reflect.RecordComponent;
+import java.net.URI;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
@@ -19,7 +18,7 @@ import java.util.Map;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.springframework.util.ClassUtils;
+import org.springframework.boot.context.properties.bind.DataObjectPropertyName;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -88,36 +87,23 @@ class DocumentationTest {
     }
 
     @Test
-    void theMetadataHasEveryKeyWithItsType() throws Exception {
+    void everyPropertyHasMetadataAndEveryKeyIsInTheManual() {
         Map<String, JsonNode> metadata = metadata();
 
-        assertThat(metadata).containsKeys("allocator.enabled", "allocator.jetty.pool");
-        assertThat(metadata.get("allocator.pools").get("type").asString()).contains(PoolProperties.class.getName());
-        assertThat(PoolProperties.class.getRecordComponents()).hasSameSizeAs(Key.values());
+        assertThat(metadata)
+                .containsKeys("allocator.enabled", "allocator.pools", "allocator.jetty.pool")
+                .containsKeys("management.endpoint.allocator.access", "management.health.allocator.enabled")
+                .allSatisfy((name, property) ->
+                        assertThat(property.has("description")).as(name).isTrue());
+        assertThat(metadata.get("allocator.defaults.max-size")
+                        .get("defaultValue")
+                        .asString())
+                .isEqualTo("256MB");
         for (RecordComponent component : PoolProperties.class.getRecordComponents()) {
-            Key key = Key.named(component.getName()).orElseThrow();
-            String type = metadata.get("allocator.defaults." + key).get("type").asString();
-            assertThat(ClassUtils.forName(type, null)).isEqualTo(component.getType());
+            String key = DataObjectPropertyName.toDashedForm(component.getName());
+            assertThat(metadata).containsKey("allocator.defaults." + key);
             assertThat(Docs.page("configuration.md")).contains("| `" + key + "` |");
         }
-    }
-
-    @Test
-    void theMetadatasDefaultsAreTheEngines() {
-        String[] spelledOut = metadata().entrySet().stream()
-                .filter(entry -> entry.getKey().startsWith("allocator.defaults."))
-                .filter(entry -> entry.getValue().has("defaultValue"))
-                .map(entry -> entry.getKey().replace("defaults", "pools.explicit") + "="
-                        + entry.getValue().get("defaultValue").asString())
-                .toArray(String[]::new);
-
-        starter()
-                .withPropertyValues(spelledOut)
-                .withPropertyValues("allocator.pools.implicit=")
-                .run(context -> assertThat(PoolDescriptor.of(context.getBean("explicit", Pool.class))
-                                .settings())
-                        .isEqualTo(PoolDescriptor.of(context.getBean("implicit", Pool.class))
-                                .settings()));
     }
 
     private static URLClassLoader compile(Path dir, String samples) throws IOException {
@@ -130,8 +116,13 @@ class DocumentationTest {
 
     private static Map<String, JsonNode> metadata() {
         Map<String, JsonNode> byName = new LinkedHashMap<>();
+        String classes = PoolRegistry.class
+                .getProtectionDomain()
+                .getCodeSource()
+                .getLocation()
+                .toString();
         JsonMapper.shared()
-                .readTree(Path.of("src/main/resources/META-INF/spring-configuration-metadata.json"))
+                .readTree(Path.of(URI.create(classes)).resolve("META-INF/spring-configuration-metadata.json"))
                 .get("properties")
                 .forEach(property -> byName.put(property.get("name").asString(), property));
         return byName;

@@ -1,19 +1,21 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import static io.slabpool.spring.Contexts.starter;
-import static io.slabpool.spring.autoconfigure.Sources.properties;
-import static io.slabpool.spring.autoconfigure.Sources.variables;
-import static io.slabpool.spring.autoconfigure.Sources.yaml;
+import static io.slabpool.spring.Sources.properties;
+import static io.slabpool.spring.Sources.variables;
+import static io.slabpool.spring.Sources.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slabpool.LeakDetection;
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
+import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.PoolRegistry;
-import io.slabpool.spring.autoconfigure.PoolDescriptor.Settings;
+import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -45,7 +47,8 @@ class PoolPropertiesTest {
                   leak-detection: off
             """;
 
-    private static final Settings NET_IO = new Settings(100L, 64, 3L << 29, 1 << 20, 512, "PT1M", true, "off");
+    private static final List<Object> NET_IO =
+            List.of(100L, 64L, 3L << 29, 1L << 20, 512, Duration.ofMinutes(1), true, LeakDetection.OFF);
 
     static List<String> savedDifferently() {
         return List.of(
@@ -62,8 +65,7 @@ class PoolPropertiesTest {
     void everyKeyReachesThePoolHoweverTheFileWasSaved(String text) {
         starter()
                 .withInitializer(yaml(text))
-                .run(context ->
-                        assertThat(new Settings(stats(context, "net-io"))).isEqualTo(NET_IO));
+                .run(context -> assertThat(settings(stats(context, "net-io"))).isEqualTo(NET_IO));
     }
 
     @Test
@@ -161,8 +163,19 @@ class PoolPropertiesTest {
                         "--spring.config.location=" + dir.toUri(),
                         "--spring.profiles.active=small",
                         "--allocator.pools.net-io.cacheSize=2")) {
-            assertThat(new Settings(stats(app, "net-io")))
-                    .isEqualTo(new Settings(100L, 64, 8 << 20, 1 << 20, 2, "PT1M", true, "off"));
+            assertThat(settings(stats(app, "net-io")))
+                    .isEqualTo(
+                            List.of(100L, 64L, 8L << 20, 1L << 20, 2, Duration.ofMinutes(1), true, LeakDetection.OFF));
+        }
+    }
+
+    @Test
+    void theDefaultsAreTheEngines() {
+        try (Pool plain = VariablePool.builder("plain").build()) {
+            starter()
+                    .withPropertyValues("allocator.pools.io=")
+                    .run(context -> assertThat(PoolProperties.of(stats(context, "io")))
+                            .isEqualTo(PoolProperties.of(plain.stats())));
         }
     }
 
@@ -182,6 +195,18 @@ class PoolPropertiesTest {
                 .run(context -> assertThat(context).hasNotFailed());
         runner.withPropertyValues("upload.limit=64MiB")
                 .run(context -> assertThat(context).getFailure().hasStackTraceContaining("upload.limit"));
+    }
+
+    private static List<Object> settings(PoolStats stats) {
+        return List.of(
+                stats.slotSize(),
+                stats.alignment(),
+                stats.maxBytes(),
+                stats.slabSize(),
+                stats.cacheSize(),
+                stats.releaseDelay(),
+                stats.wipeOnFree(),
+                stats.leakDetection());
     }
 
     private static List<String> names(ApplicationContext context) {

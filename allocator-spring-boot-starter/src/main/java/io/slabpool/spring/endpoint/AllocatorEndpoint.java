@@ -1,7 +1,9 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.endpoint;
 
 import io.slabpool.Pool;
 import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.properties.Spelling;
+import io.slabpool.spring.properties.Values;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -19,8 +21,10 @@ import org.springframework.boot.actuate.endpoint.annotation.Selector;
 import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 
 /** Shows what each pool is doing and, where the application allows it, tunes one while it runs. */
-@Endpoint(id = "allocator", defaultAccess = Access.READ_ONLY)
+@Endpoint(id = AllocatorEndpoint.ID, defaultAccess = Access.READ_ONLY)
 final class AllocatorEndpoint {
+
+    static final String ID = "allocator";
 
     private static final Log log = LogFactory.getLog("io.slabpool.spring");
 
@@ -79,8 +83,8 @@ final class AllocatorEndpoint {
     private static <T> Optional<T> parse(String parameter, @Nullable String value, Function<String, T> parser) {
         try {
             return Optional.ofNullable(value).map(parser);
-        } catch (Values.UnreadableException e) {
-            throw badRequest("Invalid " + parameter + " '" + value + "': must be " + e.expected(), e);
+        } catch (IllegalArgumentException e) {
+            throw badRequest("Invalid " + parameter + " '" + value + "': must be " + e.getMessage(), e);
         }
     }
 

@@ -1,20 +1,22 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.endpoint;
 
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import io.slabpool.SizeClassStats;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 
-/** One pool as the endpoint shows it, all from one reading. The component names are the JSON's, and so public. */
+/** One pool as the endpoint shows it, all from one reading. The names are the JSON's, and so public. */
 record PoolDescriptor(
         String name,
         String kind,
         String backEnd,
         Settings settings,
-        Statistics statistics,
+        Map<String, Object> statistics,
         List<Long> slabsByOccupancy,
         List<SizeClass> sizeClasses)
         implements OperationResponseBody {
@@ -26,9 +28,35 @@ record PoolDescriptor(
                 stats.slotSize() > 0 ? "fixed" : "variable",
                 stats.backEnd(),
                 new Settings(stats),
-                new Statistics(stats),
+                statistics(stats),
                 stats.slabsByOccupancy(),
                 stats.sizeClasses().stream().map(SizeClass::new).toList());
+    }
+
+    private static Map<String, Object> statistics(PoolStats stats) {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        fields.put("usedBytes", stats.usedBytes());
+        fields.put("cachedBytes", stats.cachedBytes());
+        fields.put("committedBytes", stats.committedBytes());
+        fields.put("maxBytes", stats.maxBytes());
+        fields.put("sideTableBytes", stats.sideTableBytes());
+        fields.put("releasedBytes", stats.releasedBytes());
+        fields.put("liveBlocks", stats.liveBlocks());
+        fields.put("largeBlocks", stats.largeBlocks());
+        fields.put("cacheOccupancy", stats.cacheOccupancy());
+        fields.put("slabVacancy", stats.slabVacancy());
+        fields.put("allocations", stats.allocations());
+        fields.put("cacheMisses", stats.cacheMisses());
+        fields.put("evictions", stats.evictions());
+        fields.put("slabsReleased", stats.slabsReleased());
+        fields.put("pending", stats.pending());
+        fields.put("waits", stats.waits());
+        fields.put("waitSeconds", stats.waitTime().toNanos() / 1e9);
+        fields.put("exhaustions", stats.exhaustions());
+        fields.put("rejectedHandles", stats.rejectedHandles());
+        fields.put("leaks", stats.leaks());
+        fields.put("relocations", stats.relocations());
+        return fields;
     }
 
     record Settings(
@@ -51,55 +79,6 @@ record PoolDescriptor(
                     stats.releaseDelay().toString(),
                     stats.wipeOnFree(),
                     stats.leakDetection().name().toLowerCase(Locale.ROOT));
-        }
-    }
-
-    record Statistics(
-            long usedBytes,
-            long cachedBytes,
-            long committedBytes,
-            long maxBytes,
-            long sideTableBytes,
-            long releasedBytes,
-            long liveBlocks,
-            long largeBlocks,
-            double cacheOccupancy,
-            double slabVacancy,
-            long allocations,
-            long cacheMisses,
-            long evictions,
-            long slabsReleased,
-            int pending,
-            long waits,
-            double waitSeconds,
-            long exhaustions,
-            long rejectedHandles,
-            long leaks,
-            long relocations) {
-
-        Statistics(PoolStats stats) {
-            this(
-                    stats.usedBytes(),
-                    stats.cachedBytes(),
-                    stats.committedBytes(),
-                    stats.maxBytes(),
-                    stats.sideTableBytes(),
-                    stats.releasedBytes(),
-                    stats.liveBlocks(),
-                    stats.largeBlocks(),
-                    stats.cacheOccupancy(),
-                    stats.slabVacancy(),
-                    stats.allocations(),
-                    stats.cacheMisses(),
-                    stats.evictions(),
-                    stats.slabsReleased(),
-                    stats.pending(),
-                    stats.waits(),
-                    stats.waitTime().toNanos() / 1e9,
-                    stats.exhaustions(),
-                    stats.rejectedHandles(),
-                    stats.leaks(),
-                    stats.relocations());
         }
     }
 

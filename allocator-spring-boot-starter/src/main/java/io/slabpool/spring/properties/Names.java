@@ -1,4 +1,4 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import java.util.Collection;
 import java.util.Comparator;
@@ -6,13 +6,28 @@ import java.util.Locale;
 import java.util.Optional;
 
 /** Compares the names of keys and pools as people mean them. */
-final class Names {
+public final class Names {
 
     private Names() {}
 
     /** Returns what {@code net-io}, {@code netIo}, {@code net_io} and {@code NETIO} have in common. */
     static String uniform(String name) {
         return name.replaceAll("[^\\p{L}\\p{N}]", "").toLowerCase(Locale.ROOT);
+    }
+
+    /** Returns the candidate that {@code typed} is a spelling of. */
+    public static Optional<String> same(String typed, Collection<String> candidates) {
+        return candidates.stream()
+                .filter(name -> uniform(name).equals(uniform(typed)))
+                .findFirst();
+    }
+
+    /** Like {@link #nearest}, but allows a short name one slip as well: good for a hint, and too loose for a refusal. */
+    public static Optional<String> likeliest(String typed, Collection<String> candidates) {
+        return nearest(typed, candidates)
+                .or(() -> candidates.stream()
+                        .filter(name -> slips(typed, name) == 1)
+                        .findFirst());
     }
 
     /** Returns the candidate that {@code typed} is most likely a typo of: one slip in every four letters at most. */

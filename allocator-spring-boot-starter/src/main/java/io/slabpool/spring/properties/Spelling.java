@@ -1,15 +1,15 @@
-package io.slabpool.spring.autoconfigure;
+package io.slabpool.spring.properties;
 
 import java.time.Duration;
 import java.util.Locale;
 
 /** Writes values for the log. A setting is written so that {@link Values} reads the same value back. */
-final class Spelling {
+public final class Spelling {
 
     private Spelling() {}
 
     /** To one decimal, in the largest unit that the size fills. */
-    static String roughly(long bytes) {
+    public static String roughly(long bytes) {
         int unit = Math.min((63 - Long.numberOfLeadingZeros(bytes | 1)) / 10, 4);
         long scale = 1L << (10 * unit);
         return bytes % scale == 0
@@ -18,13 +18,13 @@ final class Spelling {
     }
 
     /** In the largest unit that divides the size. */
-    static String exactly(long bytes) {
+    public static String exactly(long bytes) {
         int unit = bytes == 0 ? 0 : Math.min(Long.numberOfTrailingZeros(bytes) / 10, 4);
         return (bytes >> (10 * unit)) + suffix(unit);
     }
 
     /** As {@code 10s} where one unit will do, and otherwise as {@code PT1M30S}. */
-    static String exactly(Duration delay) {
+    public static String exactly(Duration delay) {
         String iso = delay.toString();
         return iso.matches("PT[\\d.]+[HMS]") ? iso.substring(2).toLowerCase(Locale.ROOT) : iso;
     }

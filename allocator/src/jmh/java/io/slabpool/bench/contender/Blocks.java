@@ -2,7 +2,7 @@ package io.slabpool.bench.contender;
 
 /**
  * A numbered table of blocks, which lets one workload drive allocators that hand out numbers and allocators that hand
- * out objects. A fork loads one implementation, so the compiler inlines it.
+ * out objects. A JVM loads one implementation, so the compiler inlines it.
  */
 public interface Blocks {
 
@@ -12,5 +12,15 @@ public interface Blocks {
     /** Allocates a block, writes eight bytes to its start, and keeps it under {@code index}. */
     void allocate(int index, int size);
 
+    void write(int index, int at);
+
     void free(int index);
+
+    default void allocateAndWriteEveryPage(int index, int size) {
+        allocate(index, size);
+        for (int at = 4096; at < size - Long.BYTES; at += 4096) {
+            write(index, at);
+        }
+        write(index, size - Long.BYTES);
+    }
 }

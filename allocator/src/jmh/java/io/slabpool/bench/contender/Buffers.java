@@ -5,9 +5,12 @@ abstract class Buffers<B> implements Allocator {
 
     abstract B allocateAndWrite(int size, long value);
 
+    abstract void write(B buffer, int at, long value);
+
     abstract void free(B buffer);
 
     @Override
+    @SuppressWarnings("unchecked")
     public final Blocks blocks(int count) {
         Object[] table = new Object[count + Blocks.PADDING];
         return new Blocks() {
@@ -17,7 +20,11 @@ abstract class Buffers<B> implements Allocator {
             }
 
             @Override
-            @SuppressWarnings("unchecked")
+            public void write(int index, int at) {
+                Buffers.this.write((B) table[index], at, index);
+            }
+
+            @Override
             public void free(int index) {
                 Buffers.this.free((B) table[index]);
             }

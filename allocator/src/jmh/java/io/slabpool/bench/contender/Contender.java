@@ -1,30 +1,54 @@
 package io.slabpool.bench.contender;
 
-import io.netty.buffer.AdaptiveByteBufAllocator;
-import io.netty.buffer.PooledByteBufAllocator;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.concurrent.ThreadFactory;
+import java.util.stream.Stream;
 
-/** Everything that is measured: Slabpool's paths, and its peers. */
+/** Everything that is measured, Slabpool's paths and its peers, with the setup that suits each best. */
 public enum Contender {
-    FIXED_POOL("`FixedPool` handles", Kind.SLABPOOL),
+    FIXED_POOL("`FixedPool`", Kind.SLABPOOL),
     LOCAL_CACHE("`LocalCache`", Kind.SLABPOOL),
-    VARIABLE_POOL("`VariablePool` handles", Kind.SLABPOOL),
-    LEASE("`Lease` with `buffer()`", Kind.SLABPOOL),
-    NETTY_ADAPTIVE("Netty adaptive", Kind.THREAD_SAFE_JAVA),
-    NETTY_POOLED("Netty pooled", Kind.THREAD_SAFE_JAVA),
-    JETTY("Jetty", Kind.THREAD_SAFE_JAVA),
-    ARENA("`Arena.ofConfined`", Kind.THREAD_SAFE_JAVA),
-    MALLOC("glibc malloc", Kind.OTHER),
-    MIMALLOC("mimalloc", Kind.OTHER),
-    FREE_LIST("Intrusive free list", Kind.OTHER);
+    VARIABLE_POOL("`VariablePool`", Kind.SLABPOOL),
+    LEASE("`Lease`", Kind.SLABPOOL),
+    NETTY_ADAPTIVE_OWN_THREAD("Netty adaptive, own thread", Kind.JAVA),
+    NETTY_ADAPTIVE("Netty adaptive", Kind.JAVA),
+    NETTY_ADAPTIVE_TRIMMED("Netty adaptive, trimmed", Kind.JAVA),
+    NETTY_POOLED_OWN_THREAD("Netty pooled, own thread", Kind.JAVA),
+    NETTY_POOLED("Netty pooled", Kind.JAVA),
+    JETTY("Jetty", Kind.JAVA),
+    ARENA("`Arena.ofConfined`", Kind.JAVA),
+    MALLOC("glibc", Kind.OTHER),
+    MALLOC_TRIMMED("glibc, trimmed", Kind.OTHER),
+    JEMALLOC("jemalloc", Kind.OTHER),
+    MIMALLOC("mimalloc 2", Kind.OTHER),
+    MIMALLOC_3("mimalloc 3", Kind.OTHER),
+    FREE_LIST("Free list", Kind.OTHER),
+    NOTHING("No allocation", Kind.OTHER);
 
     /** The groups that targets speak of. */
     public enum Kind {
         SLABPOOL,
-        THREAD_SAFE_JAVA,
+        JAVA,
         OTHER
     }
+
+    /** Left alone, Netty does without {@code Unsafe} on Java 25, and without thread-local magazines in a small heap. */
+    private static final List<String> NETTY_FLAGS = List.of(
+            "--add-opens=java.base/java.nio=ALL-UNNAMED",
+            "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+            "-Dio.netty.noUnsafe=false",
+            "-Dio.netty.tryReflectionSetAccessible=true",
+            "-Dio.netty.allocator.lowMemory=false",
+            "-Dio.netty.buffer.checkAccessible=false",
+            "-Dio.netty.buffer.checkBounds=false",
+            "-Dio.netty.leakDetection.level=disabled",
+            "-Dio.netty.jfr.enabled=false");
 
     public final String label;
     public final Kind kind;
@@ -41,29 +65,73 @@ public enum Contender {
             case VARIABLE_POOL ->
                 new Slabpool.Variable(Slabpool.variablePool(demand).build());
             case LEASE -> new Slabpool.Leases(Slabpool.variablePool(demand).build());
-            // Without the second argument, only a running event loop gets thread-local magazines.
-            case NETTY_ADAPTIVE -> new Netty(new AdaptiveByteBufAllocator(true, true));
-            case NETTY_POOLED -> new Netty(new PooledByteBufAllocator(true));
-            case JETTY -> new Jetty(demand);
-            case ARENA -> new ConfinedArenas();
-            case MALLOC -> new Malloc.Libc();
-            case MIMALLOC -> new Malloc.Mimalloc();
+            case NETTY_ADAPTIVE_OWN_THREAD, NETTY_ADAPTIVE, NETTY_ADAPTIVE_TRIMMED -> new JavaPeers.Netty(false);
+            case NETTY_POOLED_OWN_THREAD, NETTY_POOLED -> new JavaPeers.Netty(true);
+            case JETTY -> new JavaPeers.Jetty(demand);
+            case ARENA -> new JavaPeers.ConfinedArenas();
+            case MALLOC, MALLOC_TRIMMED, JEMALLOC, MIMALLOC, MIMALLOC_3 -> new Malloc();
             case FREE_LIST -> new FreeList(demand);
+            case NOTHING ->
+                _ -> new Blocks() {
+                    @Override
+                    public void allocate(int index, int size) {}
+
+                    @Override
+                    public void write(int index, int at) {}
+
+                    @Override
+                    public void free(int index) {}
+                };
         };
     }
 
-    public boolean isNetty() {
-        return this == NETTY_ADAPTIVE || this == NETTY_POOLED;
+    public String slug() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 
-    public List<String> jvmArguments() {
-        return isNetty() ? Netty.JVM_ARGUMENTS : List.of();
+    public ThreadFactory platformThreads() {
+        return name().endsWith("OWN_THREAD")
+                ? new DefaultThreadFactory("worker", true)
+                : Thread.ofPlatform().daemon().factory();
+    }
+
+    public List<String> flags() {
+        List<String> flags = new ArrayList<>(name().startsWith("NETTY") ? NETTY_FLAGS : List.of());
+        if (name().endsWith("TRIMMED")) {
+            flags.add("-XX:TrimNativeHeapInterval=5000");
+        }
+        library().ifPresent(library -> flags.add("-Dmalloc.library=" + library));
+        return flags;
     }
 
     /** Says what this machine lacks to run the contender, if anything. */
     public Optional<String> obstacle() {
-        return this == MIMALLOC && Malloc.findMimalloc().isEmpty()
-                ? Optional.of(Malloc.MIMALLOC + " is not installed (Debian: libmimalloc2.0)")
-                : Optional.empty();
+        return libraryName()
+                .filter(_ -> library().isEmpty())
+                .map(name -> name + " is missing: "
+                        + switch (this) {
+                            case JEMALLOC -> "install Debian's libjemalloc2";
+                            case MIMALLOC -> "install Debian's libmimalloc2.0";
+                            default -> "put micromamba on the PATH, and the script installs it from conda-forge";
+                        });
+    }
+
+    private Optional<String> libraryName() {
+        return Optional.ofNullable(
+                switch (this) {
+                    case JEMALLOC -> "libjemalloc.so.2";
+                    case MIMALLOC -> "libmimalloc.so.2";
+                    case MIMALLOC_3 -> "libmimalloc.so.3";
+                    default -> null;
+                });
+    }
+
+    private Optional<Path> library() {
+        String debian = "/usr/lib/" + System.getProperty("os.arch").replace("amd64", "x86_64") + "-linux-gnu";
+        return libraryName()
+                .flatMap(name -> Stream.of("target/mimalloc/lib", debian, "/usr/lib64", "/usr/lib", "/usr/local/lib")
+                        .map(folder -> Path.of(folder, name).toAbsolutePath())
+                        .filter(Files::exists)
+                        .findFirst());
     }
 }

@@ -36,8 +36,13 @@ public abstract class Handles implements Allocator {
             @Override
             public void allocate(int index, int size) {
                 long handle = Handles.this.allocate(size);
-                write(handle, 0, index);
+                Handles.this.write(handle, 0, index);
                 table[index] = handle;
+            }
+
+            @Override
+            public void write(int index, int at) {
+                Handles.this.write(table[index], at, index);
             }
 
             @Override

@@ -5,8 +5,9 @@ import io.slabpool.Lease;
 import io.slabpool.LocalCache;
 import io.slabpool.Pool;
 import io.slabpool.VariablePool;
+import java.util.Optional;
 
-/** The four ways into a pool. Every setting but {@code max-size} has its default. */
+/** The ways into a pool. Every setting but {@code max-size} has its default. */
 public final class Slabpool {
 
     private Slabpool() {}
@@ -20,9 +21,9 @@ public final class Slabpool {
     }
 
     /** Handles of a pool, written through {@code memory()} and {@code offset()}. */
-    public abstract static class PoolHandles<P extends Pool> extends Handles {
+    abstract static class PoolHandles<P extends Pool> extends Handles {
 
-        public final P pool;
+        final P pool;
 
         PoolHandles(P pool) {
             super(pool.memory());
@@ -32,6 +33,11 @@ public final class Slabpool {
         @Override
         public void free(long handle) {
             pool.free(handle);
+        }
+
+        @Override
+        public Optional<Pool> pool() {
+            return Optional.of(pool);
         }
 
         @Override
@@ -97,6 +103,11 @@ public final class Slabpool {
             Lease lease = pool.lease(size);
             lease.buffer().putLong(0, value);
             return lease;
+        }
+
+        @Override
+        void write(Lease lease, int at, long value) {
+            lease.buffer().putLong(at, value);
         }
 
         @Override

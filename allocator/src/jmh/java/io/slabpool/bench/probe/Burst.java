@@ -1,59 +1,59 @@
 package io.slabpool.bench.probe;
 
-import static io.slabpool.bench.probe.Gauges.GIB;
 import static io.slabpool.bench.probe.Gauges.MIB;
-import static io.slabpool.bench.run.ProbeTrial.report;
 
+import io.slabpool.Pool;
+import io.slabpool.bench.contender.Allocator;
 import io.slabpool.bench.contender.Blocks;
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
+import io.slabpool.bench.run.Figures;
+import io.slabpool.bench.run.Trial;
+import io.slabpool.bench.workload.Rounds;
 import io.slabpool.bench.workload.Seeded;
 import java.time.Duration;
-import java.util.Locale;
+import java.util.stream.IntStream;
 
-/** Allocates 1 GiB in blocks of 4 KiB, frees a random 95%, and then only watches resident memory. */
+/** Allocates 512 MiB, or a quarter of that in a quick run, frees a random 95%, and then only watches the memory. */
 public final class Burst {
-
-    public static final int SAMPLES_PER_SECOND = 4;
-
-    /** Twice the default release delay, and two seconds. */
-    public static final int DEADLINE_SECONDS = 22;
-
-    public static final int SAMPLES = (DEADLINE_SECONDS + 2) * SAMPLES_PER_SECOND + 1;
-
-    private static final int SIZE = 4096;
-    private static final int BLOCKS = GIB / SIZE;
-    private static final int SURVIVORS = BLOCKS / 20;
-
-    public static final double LIVE_MIB = SURVIVORS * SIZE / MIB;
 
     private Burst() {}
 
-    public static void main(String[] args) throws InterruptedException {
-        Blocks blocks =
-                Contender.valueOf(args[0]).open(Demand.fixed(SIZE, BLOCKS)).blocks(BLOCKS);
-        int[] order = Seeded.order(BLOCKS);
-        long baseline = Gauges.resident();
-        for (int index = 0; index < BLOCKS; index++) {
-            blocks.allocate(index, SIZE);
+    public static Figures run(Contender contender, int smallest, int largest, int seconds) throws Exception {
+        int[] sizes = Seeded.logUniform(Rounds.SIZES, smallest, largest);
+        int count = (int)
+                ((Trial.QUICK ? 128 : 512) * MIB / IntStream.of(sizes).average().orElseThrow());
+        Demand demand = new Demand(smallest, largest, count, 1L << 30);
+        int[] order = Seeded.order(count);
+        int survivors = count / 20;
+        Gauges.warmUp(contender, demand);
+
+        double baseline = Gauges.resident();
+        Allocator allocator = contender.open(demand);
+        Blocks blocks = allocator.blocks(count);
+        for (int index = 0; index < count; index++) {
+            blocks.allocateAndWriteEveryPage(index, sizes[index % sizes.length]);
         }
-        report("peak", (Gauges.resident() - baseline) / MIB);
-        for (int i = SURVIVORS; i < BLOCKS; i++) {
+        Figures figures = new Figures().add("resident", Gauges.resident() - baseline);
+        for (int i = survivors; i < count; i++) {
             blocks.free(order[i]);
         }
         long start = System.nanoTime();
-        for (int sample = 0; sample < SAMPLES; sample++) {
-            Thread.sleep(
-                    Duration.ofSeconds(sample).dividedBy(SAMPLES_PER_SECOND).minusNanos(System.nanoTime() - start));
-            report(sample(sample), (Gauges.resident() - baseline) / MIB);
+        for (int second = 1; second <= seconds; second++) {
+            Thread.sleep(Duration.ofSeconds(second).minusNanos(System.nanoTime() - start));
+            figures.add("resident", Gauges.resident() - baseline);
         }
-        for (int i = 0; i < SURVIVORS; i++) {
+        figures.add("kept", Gauges.resident() - baseline);
+        allocator
+                .pool()
+                .map(Pool::stats)
+                .ifPresent(stats -> figures.add("held", (stats.committedBytes() + stats.sideTableBytes()) / MIB));
+
+        long live = 0;
+        for (int i = 0; i < survivors; i++) {
+            live += sizes[order[i] % sizes.length];
             blocks.free(order[i]); // which has kept them reachable until now
         }
-    }
-
-    /** Names the figure that holds a sample, in MiB above the baseline. */
-    public static String sample(int number) {
-        return String.format(Locale.ROOT, "sample.%03d", number);
+        return figures.add("live", live / MIB);
     }
 }

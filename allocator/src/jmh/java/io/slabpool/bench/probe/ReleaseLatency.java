@@ -1,102 +1,115 @@
 package io.slabpool.bench.probe;
 
-import static io.slabpool.bench.probe.Gauges.GIB;
-import static io.slabpool.bench.run.ProbeTrial.report;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import io.slabpool.FixedPool;
-import io.slabpool.PoolStats;
 import io.slabpool.bench.contender.Blocks;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Slabpool;
-import io.slabpool.bench.probe.PacedLoad.Latencies;
-import io.slabpool.bench.run.ProbeTrial;
+import io.slabpool.bench.run.Figures;
+import io.slabpool.bench.run.Trial;
 import io.slabpool.bench.workload.Seeded;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+import org.HdrHistogram.Histogram;
 
-/**
- * The latency of a paced load while the housekeeper releases 1 GiB of the same pool, and while it does not. It does so
- * with the default delay, and with one so short that the housekeeper has no time to rest between releases.
- */
+/** The latency of a paced load while the housekeeper releases a burst in the same pool, and while it does not. */
 public final class ReleaseLatency {
 
     public static final List<Double> PERCENTILES = List.of(50.0, 99.0, 99.9, 99.99, 100.0);
 
     private static final int SIZE = 4096;
-    private static final int BLOCKS = GIB / SIZE;
-    private static final long NEARLY_NOTHING = GIB / 100;
+    private static final int BURST = 200 << 20;
+    private static final int ROUND = 512;
+    private static final long NANOS_PER_CALL = 5_000;
 
-    private static final Duration USUAL = Duration.ofSeconds(10);
+    /** Releases the burst as fast as the default delay would release five times as much. */
+    private static final Duration USUAL = Duration.ofSeconds(2);
+
+    /** Leaves the housekeeper no rest, but is well above the 5 ms in which the load comes back to each block. */
+    private static final Duration HURRIED = Duration.ofMillis(40);
+
     private static final Duration NEVER = Duration.ofDays(1);
 
-    /** Well above the 5 ms in which the load comes back to each of its blocks, which must not be released. */
-    public static final Duration HURRIED = Duration.ofMillis(40);
+    /** From the schedule, a stall counts against every call that it delays. */
+    private record Latencies(Histogram call, Histogram schedule) {
 
-    private final FixedPool pool =
-            Slabpool.fixedPool(Demand.fixed(SIZE, BLOCKS)).releaseDelay(NEVER).build();
-    private final PacedLoad load = new PacedLoad(pool);
-    private final int[] order = Seeded.order(BLOCKS);
-    private final Latencies ignored = new Latencies();
+        Latencies() {
+            this(new Histogram(60_000_000_000L, 3), new Histogram(60_000_000_000L, 3));
+        }
 
-    private ReleaseLatency() {}
-
-    public static void main(String[] args) throws InterruptedException {
-        new ReleaseLatency().measure(ProbeTrial.repeats());
+        void report(String phase, Figures figures) {
+            for (double percentile : PERCENTILES) {
+                figures.add(phase + ".call." + percentile, call.getValueAtPercentile(percentile) / 1e3);
+                figures.add(phase + ".schedule." + percentile, schedule.getValueAtPercentile(percentile) / 1e3);
+            }
+        }
     }
 
-    private void measure(int releases) throws InterruptedException {
+    private final FixedPool pool = Slabpool.fixedPool(Demand.fixed(SIZE, BURST / SIZE))
+            .releaseDelay(NEVER)
+            .build();
+    private final long[] handles = new long[ROUND];
+    private final Latencies ignored = new Latencies();
+
+    public Figures run() {
         release(HURRIED, ignored); // warms up
         Latencies releasing = new Latencies();
         Latencies resting = new Latencies();
         Latencies hurried = new Latencies();
-        for (int i = 0; i < releases; i++) {
-            Thread.sleep(USUAL.dividedBy(4)); // so that a sweep is due as soon as the delay is set
+        for (int i = 0; i < (Trial.QUICK ? 1 : 3); i++) {
             release(USUAL, releasing);
-            load.runUntil(() -> resting.calls() >= releasing.calls(), resting);
+            loadUntil(() -> resting.call.getTotalCount() >= releasing.call.getTotalCount(), resting);
             release(HURRIED, hurried);
         }
-        report("releases", releases);
-        report("calls", (double) releasing.calls());
-        report("seconds", releasing.calls() * PacedLoad.NANOS_PER_CALL / 1e9 / releases);
-        reportMicros("releasing", releasing);
-        reportMicros("resting", resting);
-        reportMicros("hurried", hurried);
+        Figures figures = new Figures();
+        releasing.report("releasing", figures);
+        resting.report("resting", figures);
+        hurried.report("hurried", figures);
+        return figures;
     }
 
-    /** Records while the housekeeper closes a burst's slabs and releases their pages, but not the delay between. */
+    /** Records from the first hundredth of the burst that is given back until only the load's own memory is left. */
     private void release(Duration delay, Latencies latencies) {
-        Blocks burst = new Slabpool.Fixed(pool).blocks(BLOCKS);
-        for (int index = 0; index < BLOCKS; index++) {
-            burst.allocate(index, SIZE);
-        }
-        for (int index : order) {
-            burst.free(index);
-        }
-        emptyTheCache();
-        long releasedBefore = pool.stats().releasedBytes();
+        Blocks burst = new Slabpool.Fixed(pool).blocks(BURST / SIZE);
+        IntStream.range(0, BURST / SIZE).forEach(index -> burst.allocate(index, SIZE));
+        IntStream.of(Seeded.order(BURST / SIZE)).forEach(burst::free);
+        long begun = pool.stats().releasedBytes() + BURST / 100;
         pool.setReleaseDelay(delay);
-        load.runUntil(() -> slabBytes(pool.stats()) < NEARLY_NOTHING, latencies);
-        load.runUntil(() -> pool.stats().releasedBytes() > releasedBefore, ignored);
-        load.runUntil(() -> pool.stats().committedBytes() < NEARLY_NOTHING, latencies);
+        loadUntil(() -> pool.stats().releasedBytes() > begun, ignored);
+        loadUntil(() -> pool.stats().committedBytes() < BURST / 20, latencies);
         pool.setReleaseDelay(NEVER);
     }
 
-    /** Its slots would keep their slabs open for another sweep, and the wait for that would dilute the recording. */
-    private void emptyTheCache() {
-        int cacheSize = pool.stats().cacheSize();
-        pool.setCacheSize(0);
-        pool.setCacheSize(cacheSize);
+    /** Asks {@code done} between rounds, off the clock, so that no other thread has to run and watch. */
+    private void loadUntil(BooleanSupplier done, Latencies latencies) {
+        long backlog = 0;
+        do {
+            long due = System.nanoTime() - backlog;
+            for (int call = 0; call < 2 * ROUND; call++, due += NANOS_PER_CALL) {
+                callWhenDue(call, due, latencies);
+            }
+            backlog = Math.max(System.nanoTime() - due, 0);
+        } while (!done.getAsBoolean());
     }
 
-    private static long slabBytes(PoolStats stats) {
-        return stats.slabSize()
-                * stats.slabsByOccupancy().stream().mapToLong(Long::longValue).sum();
-    }
-
-    private static void reportMicros(String phase, Latencies latencies) {
-        for (double percentile : PERCENTILES) {
-            report(phase + ".call." + percentile, latencies.fromCall().getValueAtPercentile(percentile) / 1e3);
-            report(phase + ".schedule." + percentile, latencies.fromSchedule().getValueAtPercentile(percentile) / 1e3);
+    private void callWhenDue(int call, long due, Latencies latencies) {
+        long start = System.nanoTime();
+        while (start - due < 0) {
+            start = System.nanoTime();
         }
+        if (call < ROUND) {
+            handles[call] = pool.allocate();
+        } else {
+            pool.free(handles[call - ROUND]);
+        }
+        long end = System.nanoTime();
+        if (call < ROUND) {
+            pool.memory().set(JAVA_LONG, pool.offset(handles[call]), call);
+        }
+        latencies.schedule.recordValue(System.nanoTime() - due);
+        latencies.call.recordValue(end - start);
     }
 }

@@ -1,12 +1,11 @@
 package io.slabpool.bench.report;
 
-import io.slabpool.bench.run.JmhTrial;
 import io.slabpool.bench.run.Results;
+import io.slabpool.bench.suite.Section;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 
 /** Writes stored results into the documentation: tables between their markers, and the charts. */
 public record Publisher(Path docs, Results results) {
@@ -14,29 +13,22 @@ public record Publisher(Path docs, Results results) {
     private static final List<String> PAGES = List.of("benchmarks.md", "tuning.md");
 
     /** A section that lacks the result of a trial that could have run keeps what was published before. */
-    public void publish() throws IOException {
+    public void publish(String effort) throws IOException {
         for (Section section : Section.all()) {
-            if (hasResults(section)) {
-                replace(section.name(), section.tables(results));
-            } else {
+            if (section.trials()
+                    .anyMatch(trial -> results.of(trial).isEmpty()
+                            && trial.contender().obstacle().isEmpty())) {
                 System.err.println("Not published, for want of results: " + section.name());
+                continue;
+            }
+            replace(section.name(), section.tables().apply(results));
+            if (section.name().equals("speed")) {
+                replace("machine", machine(effort));
+                Charts.speed(section.races(), results, docs.resolve("images/speed.png"));
+            } else if (section.name().equals("burst")) {
+                Charts.burst(section.probes(), results, docs.resolve("images/resident-memory.png"));
             }
         }
-        SpeedSection speed = new SpeedSection();
-        if (hasResults(speed)) {
-            replace("machine", machine(speed));
-            SpeedChart.draw(results).save(docs.resolve("images/speed.png"));
-        }
-        if (hasResults(new BurstSection())) {
-            BurstChart.draw(results).save(docs.resolve("images/resident-memory.png"));
-        }
-    }
-
-    private boolean hasResults(Section section) {
-        return section.trials().stream().anyMatch(results::has)
-                && section.trials().stream()
-                        .allMatch(
-                                trial -> results.has(trial) || trial.obstacle().isPresent());
     }
 
     private void replace(String name, String content) throws IOException {
@@ -56,30 +48,21 @@ public record Publisher(Path docs, Results results) {
         throw new IOException("None of " + PAGES + " has the markers " + begin + " and " + end);
     }
 
-    private String machine(SpeedSection speed) throws IOException {
-        double forks = speed.trials().stream()
-                .filter(results::has)
-                .mapToDouble(trial -> results.figure(trial, JmhTrial.FORKS))
-                .min()
-                .orElseThrow();
-        return String.format(
-                Locale.ROOT,
-                "Measured on %d cores (%s), %s, %s JDK %s. Forks per JMH figure: %.0f.%n",
-                Runtime.getRuntime().availableProcessors(),
-                processor(),
-                System.getProperty("os.name"),
-                System.getProperty("java.vendor"),
-                System.getProperty("java.version"),
-                forks);
-    }
-
-    private static String processor() throws IOException {
+    private static String machine(String effort) throws IOException {
         Path info = Path.of("/proc/cpuinfo");
-        return (Files.exists(info) ? Files.readAllLines(info) : List.<String>of())
+        String processor = (Files.exists(info) ? Files.readAllLines(info) : List.<String>of())
                 .stream()
                         .filter(line -> line.startsWith("model name"))
                         .map(line -> line.substring(line.indexOf(':') + 1).strip())
                         .findFirst()
                         .orElse(System.getProperty("os.arch"));
+        return "These figures are from a %s run on %d cores (%s), %s, %s JDK %s.%n"
+                .formatted(
+                        effort,
+                        Runtime.getRuntime().availableProcessors(),
+                        processor,
+                        System.getProperty("os.name"),
+                        System.getProperty("java.vendor"),
+                        System.getProperty("java.version"));
     }
 }

@@ -1,23 +1,93 @@
 package io.slabpool.bench.run;
 
+import static io.slabpool.bench.contender.Contender.JEMALLOC;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 
-/** The flags that every measuring JVM gets. */
-final class Jvm {
+/** A JVM that answers each line of its input, the id of a trial or nothing to finish it, with a line of figures. */
+public final class Jvm implements AutoCloseable {
 
-    private Jvm() {}
+    private static final int PATIENCE_MINUTES = 3;
 
-    static List<String> arguments(int heapMib) {
-        return new ArrayList<>(List.of(
-                "-Xms" + heapMib + "m",
-                "-Xmx" + heapMib + "m",
+    /** Left alone, the C allocators give pages back between two turns, and pay to fault them in again. */
+    private static final Map<String, String> KEEP_PAGES = Map.of(
+            "MIMALLOC_DECOMMIT_DELAY",
+            "10000",
+            "MIMALLOC_SEGMENT_DECOMMIT_DELAY",
+            "10000",
+            "MIMALLOC_PURGE_DELAY",
+            "10000",
+            "MALLOC_TRIM_THRESHOLD_",
+            Long.toString(4L << 30),
+            "MALLOC_TOP_PAD_",
+            Long.toString(64 << 20),
+            "MALLOC_MMAP_THRESHOLD_",
+            Long.toString(16 << 20));
+
+    private final Process process;
+
+    Jvm(ProcessBuilder command) throws IOException {
+        process = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
+    }
+
+    /** Returns the command that starts a trial's JVM with the given build of the engine. */
+    public static ProcessBuilder command(Trial trial, Path engine, List<String> program) {
+        List<String> words = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-Xms" + trial.heapMib() + "m",
+                "-Xmx" + trial.heapMib() + "m",
                 "-XX:+AlwaysPreTouch",
                 // The cheapest write barrier, so that peers pay little for handing out objects.
                 "-XX:+UseParallelGC",
                 "-XX:+UseCondCardMark",
-                "-XX:MaxDirectMemorySize=8g",
+                "-XX:MaxDirectMemorySize=16g",
+                "-XX:+DisplayVMOutputToStderr",
+                "-Xlog:disable",
+                "-XX:CompileCommand=quiet",
+                "-XX:CompileCommand=dontinline,io.slabpool.bench.*::step",
+                // The optimizing compiler's own memory would count as the contender's.
+                trial.timed() ? "-XX:+UseTransparentHugePages" : "-XX:TieredStopAtLevel=1",
                 "--enable-native-access=ALL-UNNAMED",
-                "--sun-misc-unsafe-memory-access=allow"));
+                "--sun-misc-unsafe-memory-access=allow",
+                "-cp",
+                engine + File.pathSeparator + System.getProperty("java.class.path")));
+        words.addAll(trial.contender().flags());
+        words.addAll(program);
+        ProcessBuilder command = new ProcessBuilder(words);
+        command.environment().putAll(trial.timed() ? KEEP_PAGES : Map.of());
+        if (trial.contender() == JEMALLOC) {
+            // Makes room for its thread-local variables, without which it can only be preloaded.
+            command.environment().put("GLIBC_TUNABLES", "glibc.rtld.optional_static_tls=8192");
+            command.environment().put("MALLOC_CONF", "background_thread:true");
+        }
+        return command;
+    }
+
+    String ask(String request) throws IOException {
+        var answered = new CompletableFuture<Boolean>().completeOnTimeout(false, PATIENCE_MINUTES, TimeUnit.MINUTES);
+        var _ = answered.thenAccept(inTime -> {
+            if (!inTime) {
+                process.destroyForcibly();
+            }
+        });
+        process.outputWriter().append(request).append('\n').flush();
+        String answer = process.inputReader().readLine();
+        answered.complete(true);
+        if (answer == null) {
+            throw new IOException("a JVM failed, or gave no answer in " + PATIENCE_MINUTES + " minutes: " + request);
+        }
+        return answer;
+    }
+
+    @Override
+    public void close() {
+        process.destroyForcibly().onExit().join();
     }
 }

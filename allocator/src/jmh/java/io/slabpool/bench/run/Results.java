@@ -4,58 +4,29 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Map;
-import java.util.SortedMap;
-import java.util.TreeMap;
 
-/** The latest figures of each trial, as one file of {@code name=value} lines per trial. */
-public record Results(Path directory) {
+/** The stored figures, a file for each trial. */
+public record Results(Path folder) {
 
-    public void store(Trial trial, Map<String, Double> figures) throws IOException {
-        Path file = fileOf(trial);
-        Files.createDirectories(file.getParent());
-        Files.write(
-                file,
-                new TreeMap<>(figures).entrySet().stream().map(Object::toString).toList());
-    }
-
-    public void forget(Trial trial) throws IOException {
-        Files.deleteIfExists(fileOf(trial));
-    }
-
-    public boolean has(Trial trial) {
-        return Files.exists(fileOf(trial));
-    }
-
-    /** Returns nothing for a trial that has not run. */
-    public SortedMap<String, Double> figures(Trial trial) {
+    /** Returns no readings for a trial that has not run. */
+    public Figures of(Trial trial) {
         try {
-            return parse(has(trial) ? Files.readAllLines(fileOf(trial)) : List.of());
+            return new Figures().addLine(Files.exists(file(trial)) ? Files.readString(file(trial)) : "");
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
-    /** Returns NaN for a trial that has not run. */
-    public double figure(Trial trial, String name) {
-        return figures(trial).getOrDefault(name, Double.NaN);
+    public double nanos(Trial trial) {
+        return of(trial).get("ns");
     }
 
-    public Estimate nanos(Trial trial) {
-        return new Estimate(figure(trial, JmhTrial.NANOS), figure(trial, JmhTrial.ERROR));
+    void store(Trial trial, Figures figures) throws IOException {
+        Files.createDirectories(file(trial).getParent());
+        Files.writeString(file(trial), figures + "\n");
     }
 
-    static SortedMap<String, Double> parse(List<String> lines) {
-        SortedMap<String, Double> figures = new TreeMap<>();
-        for (String line : lines) {
-            int equals = line.lastIndexOf('=');
-            figures.put(line.substring(0, equals), Double.valueOf(line.substring(equals + 1)));
-        }
-        return figures;
-    }
-
-    private Path fileOf(Trial trial) {
-        return directory.resolve(trial.id() + ".txt");
+    private Path file(Trial trial) {
+        return folder.resolve(trial.id() + ".txt");
     }
 }

@@ -1,33 +1,33 @@
 package io.slabpool.bench.run;
 
-import java.util.Locale;
-import java.util.Map;
-import java.util.Optional;
+import io.slabpool.bench.contender.Contender;
+import java.util.concurrent.Callable;
 
-/** One measurement, made in JVMs of its own. */
-public interface Trial {
+/**
+ * One contender doing one thing in a JVM of its own.
+ *
+ * @param timed whether its figures are times, and not resident memory
+ * @param subject called in that JVM
+ */
+public record Trial(
+        String id, String label, Contender contender, boolean timed, int heapMib, Callable<Subject> subject) {
 
-    /** A path such as {@code speed/n-64/fixed-pool}, by which the trial is selected and stored. */
-    String id();
+    /** Whether the JVM of a trial belongs to a quick run. */
+    public static final boolean QUICK = Boolean.getBoolean("quick");
 
-    /** Says why the trial cannot run on this machine, if it cannot. */
-    Optional<String> obstacle();
+    /** What is measured. */
+    public interface Subject {
 
-    /** Whether it can run at the same time as others that can. */
-    default boolean mayOverlap() {
-        return false;
+        Figures measure() throws Exception;
+
+        /** Returns what is known only after the last measurement. */
+        default Figures finish() throws Exception {
+            return new Figures();
+        }
     }
 
-    /** How many turns it takes. Trials take turns, so that a noisy minute does not fall on one contender alone. */
-    default int turns(Effort effort) {
-        return 1;
-    }
-
-    /** Takes a turn, given the figures of the turns before it, and returns the figures of them all by name. */
-    Map<String, Double> run(Effort effort, Map<String, Double> earlier) throws Exception;
-
-    /** Spells a constant as part of an id. */
-    static String slug(Enum<?> constant) {
-        return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    /** Returns the last part of the id, which tells it from the others in its race. */
+    public String name() {
+        return id.substring(id.lastIndexOf('/') + 1);
     }
 }

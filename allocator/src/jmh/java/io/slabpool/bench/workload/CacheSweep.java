@@ -5,85 +5,55 @@ import io.slabpool.PoolStats;
 import io.slabpool.bench.contender.Blocks;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Slabpool;
-import java.util.stream.IntStream;
-import org.openjdk.jmh.annotations.AuxCounters;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Level;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
+import io.slabpool.bench.run.Figures;
 
 /** Replaces random blocks of a steady population in bursts of 1 to 1,024: first the frees, then the allocations. */
-@State(Scope.Benchmark)
-public class CacheSweep {
+public final class CacheSweep implements Step {
 
     private static final int POPULATION = 1 << 16;
-    private static final int[] BURSTS = Seeded.logUniform(256, 1, 1024);
+    private static final int SIZE = 64;
 
-    /** How many blocks one call of the benchmark replaces. */
-    public static final int BLOCKS = IntStream.of(BURSTS).sum();
-
-    @Param("256")
-    public int cacheSize;
-
+    private final int[] bursts = Seeded.logUniform(256, 1, 1024);
     private final int[] victims = Seeded.order(POPULATION);
-    private FixedPool pool;
-    private Blocks blocks;
-    private int next;
+    private final FixedPool pool;
+    private final Blocks blocks;
+    private int nextBurst;
+    private int nextVictim;
 
-    @Setup
-    public void populate() {
-        pool = Slabpool.fixedPool(Demand.fixed(FixedSize.SIZE, POPULATION))
+    public CacheSweep(int cacheSize) {
+        pool = Slabpool.fixedPool(Demand.fixed(SIZE, POPULATION))
                 .cacheSize(cacheSize)
                 .build();
         blocks = new Slabpool.Fixed(pool).blocks(POPULATION);
         for (int index = 0; index < POPULATION; index++) {
-            blocks.allocate(index, FixedSize.SIZE);
+            blocks.allocate(index, SIZE);
         }
     }
 
-    @Benchmark
-    public void bursts(Counts counts) {
-        for (int burst : BURSTS) {
-            for (int i = 0; i < burst; i++) {
-                blocks.free(victim(i));
-            }
-            for (int i = 0; i < burst; i++) {
-                blocks.allocate(victim(i), FixedSize.SIZE);
-            }
-            next = (next + burst) % POPULATION;
+    @Override
+    public int step() {
+        int burst = bursts[nextBurst];
+        for (int i = 0; i < burst; i++) {
+            blocks.free(victims[(nextVictim + i) & (POPULATION - 1)]);
         }
+        for (int i = 0; i < burst; i++) {
+            blocks.allocate(victims[(nextVictim + i) & (POPULATION - 1)], SIZE);
+        }
+        nextBurst = (nextBurst + 1) % bursts.length;
+        nextVictim += burst;
+        return burst;
     }
 
-    private int victim(int i) {
-        return victims[(next + i) & (POPULATION - 1)];
-    }
-
-    /** What the pool counted during one iteration. JMH adds these up. */
-    @State(Scope.Thread)
-    @AuxCounters(AuxCounters.Type.EVENTS)
-    public static class Counts {
-
-        private FixedPool pool;
-        private PoolStats before;
-
-        @Setup(Level.Iteration)
-        public void start(CacheSweep sweep) {
-            pool = sweep.pool;
-            before = pool.stats();
+    /** Counts over further steps, now that the cache has the size that it will keep. */
+    @Override
+    public void finish(Figures figures) {
+        PoolStats before = pool.stats();
+        for (int i = 0; i < 4 * bursts.length; i++) {
+            step();
         }
-
-        public long allocations() {
-            return pool.stats().allocations() - before.allocations();
-        }
-
-        public long misses() {
-            return pool.stats().cacheMisses() - before.cacheMisses();
-        }
-
-        public long evictions() {
-            return pool.stats().evictions() - before.evictions();
-        }
+        PoolStats after = pool.stats();
+        double hundreds = (after.allocations() - before.allocations()) / 100.0;
+        figures.add("misses", (after.cacheMisses() - before.cacheMisses()) / hundreds);
+        figures.add("evictions", (after.evictions() - before.evictions()) / hundreds);
     }
 }

@@ -7,57 +7,36 @@ import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Slabpool;
 import java.util.function.LongSupplier;
 import java.util.stream.LongStream;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
 
-/** The same round, too large for a cache, in a pool that already holds {@code count} of something. */
-@State(Scope.Thread)
-public class FlatCost {
+/** Rounds that are too large for a cache, in a pool that already holds {@code count} of something. */
+public final class FlatCost {
 
-    public static final int BLOCKS = 512;
+    private static final int BLOCKS = 512;
+    private static final int SMALL = 64;
+    private static final int LARGE = 2 << 20;
 
-    private static final int LARGE_BLOCK = 2 << 20;
+    private FlatCost() {}
 
-    /** What the pool holds. */
-    public enum Ballast {
-        LIVE_BLOCKS,
-        HALF_FULL_SLABS,
-        FREE_SPANS
+    public static Workload amongLiveBlocks(int count) {
+        FixedPool pool = FixedPool.builder("benchmark", SMALL).maxSize(1L << 30).build();
+        for (int i = 0; i < count; i++) {
+            pool.allocate();
+        }
+        return Rounds.fixed(new Slabpool.Fixed(pool), SMALL, BLOCKS);
     }
 
-    @Param("LIVE_BLOCKS")
-    public Ballast ballast;
+    public static Workload amongHalfFullSlabs(int count) {
+        FixedPool pool = FixedPool.builder("benchmark", SMALL).maxSize(1L << 30).build();
+        keepEveryOther(pool, count * pool.stats().slabSize() / SMALL, pool::allocate);
+        return Rounds.fixed(new Slabpool.Fixed(pool), SMALL, BLOCKS);
+    }
 
-    @Param("100000")
-    public int count;
-
-    private Round round;
-    private int size;
-
-    @Setup
-    public void fill() {
-        if (ballast == Ballast.FREE_SPANS) {
-            VariablePool pool = Slabpool.variablePool(Demand.fixed(LARGE_BLOCK, count + BLOCKS))
-                    .build();
-            keepEveryOther(pool, 2L * count, () -> pool.allocate(LARGE_BLOCK));
-            round = new Round(new Slabpool.Variable(pool), BLOCKS);
-            size = LARGE_BLOCK * 3 / 4; // so that each allocation splits a span, and each free merges two
-            return;
-        }
-        FixedPool pool =
-                FixedPool.builder("benchmark", FixedSize.SIZE).maxSize(1L << 30).build();
-        if (ballast == Ballast.LIVE_BLOCKS) {
-            for (int i = 0; i < count; i++) {
-                pool.allocate();
-            }
-        } else {
-            keepEveryOther(pool, count * pool.stats().slabSize() / FixedSize.SIZE, pool::allocate);
-        }
-        round = new Round(new Slabpool.Fixed(pool), BLOCKS);
-        size = FixedSize.SIZE;
+    /** The blocks are smaller than the spans, so that each allocation splits a span, and each free merges two. */
+    public static Workload amongFreeSpans(int count) {
+        VariablePool pool =
+                Slabpool.variablePool(Demand.fixed(LARGE, count + BLOCKS)).build();
+        keepEveryOther(pool, 2L * count, () -> pool.allocate(LARGE));
+        return Rounds.fixed(new Slabpool.Variable(pool), LARGE * 3 / 4, BLOCKS);
     }
 
     private static void keepEveryOther(Pool pool, long blocks, LongSupplier allocate) {
@@ -67,10 +46,5 @@ public class FlatCost {
             var _ = allocate.getAsLong();
         }
         LongStream.of(doomed).forEach(pool::free);
-    }
-
-    @Benchmark
-    public void round() {
-        round.run(size);
     }
 }

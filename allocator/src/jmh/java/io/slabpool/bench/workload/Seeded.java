@@ -28,10 +28,31 @@ public final class Seeded {
         }
     }
 
-    /** Returns sizes in which each doubling is as likely as any other. */
-    static int[] logUniform(int count, int smallest, int largest) {
+    public static int[] logUniform(int count, int smallest, int largest) {
         return random().doubles(count)
-                .mapToInt(share -> (int) Math.round(smallest * Math.pow((double) largest / smallest, share)))
+                .mapToInt(share -> between(smallest, largest, share))
                 .toArray();
+    }
+
+    /** Returns sizes like a proxy's: frame headers, HTTP headers, small bodies, read buffers and TLS records. */
+    public static int[] skewed(int count) {
+        SplittableRandom random = random();
+        return IntStream.generate(() -> random.nextInt(100))
+                .limit(count)
+                .map(percent -> {
+                    if (percent < 15) {
+                        return 9;
+                    } else if (percent < 58) {
+                        return between(64, 512, random.nextDouble());
+                    } else if (percent < 83) {
+                        return between(1024, 4096, random.nextDouble());
+                    }
+                    return percent < 95 ? 8192 : between(16_384, 18_000, random.nextDouble());
+                })
+                .toArray();
+    }
+
+    private static int between(int smallest, int largest, double share) {
+        return (int) Math.round(smallest * Math.pow((double) largest / smallest, share));
     }
 }

@@ -1,16 +1,13 @@
 package io.slabpool.bench.workload;
 
+import static io.slabpool.bench.contender.Contender.FREE_LIST;
+
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Handles;
+import io.slabpool.bench.run.Figures;
 import java.util.Arrays;
 import java.util.SplittableRandom;
-import org.openjdk.jmh.annotations.Benchmark;
-import org.openjdk.jmh.annotations.Param;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
-import org.openjdk.jmh.annotations.TearDown;
 
 /**
  * A complete binary tree whose 16-byte nodes hold two links. A step frees one random subtree of each height, a
@@ -20,8 +17,7 @@ import org.openjdk.jmh.annotations.TearDown;
  * <p>Every contender starts from the worst that a long life could leave, with the nodes scattered at random over its
  * memory, and is then aged by steps.
  */
-@State(Scope.Thread)
-public class TreeChurn {
+public final class TreeChurn implements Step {
 
     private static final int NODE = 16;
     private static final int LEFT = 0;
@@ -34,31 +30,24 @@ public class TreeChurn {
     /** Enough to replace each node eight times on average. */
     private static final int AGEING_STEPS = 128;
 
-    @Param("LOCAL_CACHE")
-    public Contender contender;
-
-    @Param("10")
-    public int levels;
-
+    private final int levels;
     private final SplittableRandom random = Seeded.random();
     private final int[] branches = Seeded.order(1 << TOP_LEVELS);
-    private Handles nodes;
+    private final Handles nodes;
 
     /** A node above the root, which makes the count a power of two. */
-    private long anchor;
+    private final long anchor;
 
     // The subtrees of a step are numbered by their height less one.
-    private int[] subtrees;
-    private long[] parents;
-    private int[] sides;
+    private final int[] subtrees;
+    private final long[] parents;
+    private final int[] sides;
 
-    public static int nodesPerStep(int levels) {
-        int tallest = levels - TOP_LEVELS;
-        return (2 << tallest) - 2 - tallest;
-    }
+    /** Keeps the walks from being optimized away. */
+    long leaves;
 
-    @Setup
-    public void plantAndAge() {
+    public TreeChurn(Contender contender, int levels) {
+        this.levels = levels;
         nodes = (Handles) contender.open(Demand.fixed(NODE, 1 << levels));
         subtrees = Seeded.order(levels - TOP_LEVELS);
         parents = new long[subtrees.length];
@@ -74,20 +63,21 @@ public class TreeChurn {
             nodes.write(all[scattered[i]], LEFT, leaf ? NO_CHILD : all[scattered[2 * i]]);
             nodes.write(all[scattered[i]], RIGHT, leaf ? NO_CHILD : all[scattered[2 * i + 1]]);
         }
-        for (int i = 0; i < AGEING_STEPS; i++) {
+        // A free list never sorts its slots, so it is as old at the start as it will ever be.
+        for (int i = 0; i < (contender == FREE_LIST ? 1 : AGEING_STEPS); i++) {
             step();
         }
     }
 
-    @TearDown
-    public void checkWhole() {
+    @Override
+    public void finish(Figures figures) {
         if (count(root()) != (1 << levels) - 1) {
             throw new IllegalStateException("The tree has lost its shape");
         }
     }
 
-    @Benchmark
-    public long step() {
+    @Override
+    public int step() {
         Seeded.shuffle(branches, random);
         for (int subtree : subtrees) {
             int path = random.nextInt() << TOP_LEVELS | branches[subtree];
@@ -101,11 +91,11 @@ public class TreeChurn {
             nodes.write(parents[subtree], sides[subtree], build(subtree + 1));
         }
         Seeded.shuffle(subtrees, random);
-        long leaves = 0;
-        for (int paths = nodesPerStep(levels) / levels; paths > 0; paths--) {
+        int replaced = (2 << subtrees.length) - 2 - subtrees.length;
+        for (int paths = replaced / levels; paths > 0; paths--) {
             leaves += walk(random.nextInt(), levels - 1);
         }
-        return leaves;
+        return replaced;
     }
 
     private long root() {

@@ -1,0 +1,102 @@
+package io.slabpool.bench.contender;
+
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
+import io.netty.buffer.AdaptiveByteBufAllocator;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.PooledByteBufAllocator;
+import java.lang.foreign.Arena;
+import org.eclipse.jetty.io.ArrayByteBufferPool;
+import org.eclipse.jetty.io.RetainableByteBuffer;
+
+/** The thread-safe allocators that a Java program could use instead, each written through its own buffer type. */
+final class JavaPeers {
+
+    private JavaPeers() {}
+
+    static final class Netty extends Buffers<ByteBuf> {
+
+        private final ByteBufAllocator allocator;
+
+        Netty(boolean pooled) {
+            // Without the second argument, only a running event loop gets thread-local magazines.
+            allocator = pooled ? new PooledByteBufAllocator(true) : new AdaptiveByteBufAllocator(true, true);
+        }
+
+        @Override
+        ByteBuf allocateAndWrite(int size, long value) {
+            return allocator.directBuffer(size, size).setLongLE(0, value);
+        }
+
+        @Override
+        void write(ByteBuf buffer, int at, long value) {
+            buffer.setLongLE(at, value);
+        }
+
+        @Override
+        void free(ByteBuf buffer) {
+            buffer.release();
+        }
+    }
+
+    /** With buckets that fit the workload's sizes, and no limit that would make it drop a buffer. */
+    static final class Jetty extends Buffers<RetainableByteBuffer> {
+
+        private static final long UNLIMITED = -1;
+
+        private final ArrayByteBufferPool pool;
+
+        Jetty(Demand demand) {
+            int largest = demand.largest();
+            pool = demand.smallest() == largest
+                    ? new ArrayByteBufferPool(0, largest, 2 * largest, Integer.MAX_VALUE, UNLIMITED, UNLIMITED)
+                    : new ArrayByteBufferPool.Quadratic(
+                            Integer.highestOneBit(demand.smallest()),
+                            2 * Integer.highestOneBit(largest - 1),
+                            Integer.MAX_VALUE,
+                            UNLIMITED,
+                            UNLIMITED);
+            pool.setStatisticsEnabled(false);
+        }
+
+        @Override
+        RetainableByteBuffer allocateAndWrite(int size, long value) {
+            RetainableByteBuffer buffer = pool.acquire(size, true);
+            buffer.getByteBuffer().limit(size).putLong(0, value);
+            return buffer;
+        }
+
+        @Override
+        void write(RetainableByteBuffer buffer, int at, long value) {
+            buffer.getByteBuffer().putLong(at, value);
+        }
+
+        @Override
+        void free(RetainableByteBuffer buffer) {
+            buffer.release();
+        }
+    }
+
+    /** The JDK's own way to free one block at a time: an arena for each. */
+    static final class ConfinedArenas extends Buffers<Arena> {
+
+        @Override
+        @SuppressWarnings("MustBeClosedChecker")
+        Arena allocateAndWrite(int size, long value) {
+            Arena arena = Arena.ofConfined();
+            arena.allocate(size).set(JAVA_LONG_UNALIGNED, 0, value);
+            return arena;
+        }
+
+        @Override
+        void write(Arena arena, int at, long value) {
+            throw new UnsupportedOperationException("The segment is not kept, so that the compiler may remove it");
+        }
+
+        @Override
+        void free(Arena arena) {
+            arena.close();
+        }
+    }
+}

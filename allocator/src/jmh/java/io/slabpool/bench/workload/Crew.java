@@ -1,0 +1,147 @@
+package io.slabpool.bench.workload;
+
+import com.sun.management.ThreadMXBean;
+import io.slabpool.bench.contender.Contender;
+import io.slabpool.bench.run.Figures;
+import io.slabpool.bench.run.Trial;
+import java.lang.management.CompilationMXBean;
+import java.lang.management.ManagementFactory;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.IntConsumer;
+import java.util.function.LongSupplier;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+
+/** The long-lived threads that run a workload. The first measurement warms it up, and each later one is a turn. */
+public final class Crew implements Trial.Subject {
+
+    /**
+     * How a workload is run.
+     *
+     * @param processorTime whether a block costs processor time, and not the time that passes for its thread
+     */
+    public record Shape(int threads, boolean virtual, boolean processorTime, int turnMillis, int heapMib) {
+
+        public static final Shape ONE_THREAD = new Shape(1, false, false, 3, 128);
+
+        /** Long turns are steadier, so fewer will do. */
+        public int turns() {
+            return Math.clamp(240 / turnMillis, 6, 80);
+        }
+    }
+
+    /** The sums over all threads. */
+    public record Turn(long blocks, long nanos) {}
+
+    private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    private static final long CALM_NANOS = 120_000_000;
+    private static final int MOST_WARM_UP_TURNS = 100;
+
+    private final Shape shape;
+    private final List<ExecutorService> threads = new ArrayList<>();
+    private final Step[] workers;
+    private final Workload workload;
+    private double stepsPerMilli;
+    private boolean warm;
+
+    public Crew(Shape shape, Contender contender, Supplier<Workload> workloads) throws Exception {
+        this.shape = shape;
+        ThreadFactory factory = shape.virtual ? Thread.ofVirtual().factory() : contender.platformThreads();
+        for (int i = 0; i < shape.threads; i++) {
+            threads.add(Executors.newSingleThreadExecutor(factory));
+        }
+        workload = threads.getFirst().submit(workloads::get).get();
+        workers = new Step[shape.threads];
+        onThreads(shape.threads, number -> workers[number] = workload.worker(number));
+    }
+
+    @Override
+    public Figures measure() throws InterruptedException {
+        if (!warm) {
+            warmUp(Math.min(shape.threads, 2), 25); // a crowd of threads would starve the compiler
+            if (shape.threads > 2) {
+                warmUp(shape.threads, Math.max(shape.turnMillis, 25));
+            } else if (shape.threads == 1) {
+                onThreads(1, _ -> Processors.pinToOneCore());
+            }
+            warm = true;
+        }
+        long garbage = THREADS.getTotalThreadAllocatedBytes();
+        // A virtual thread has no processor clock of its own.
+        boolean wholeProcess = shape.processorTime && shape.virtual;
+        long before = wholeProcess ? Processors.settledNanos() : 0;
+        Turn turn = turn(shape.turnMillis);
+        double nanos = wholeProcess ? Processors.settledNanos() - before : turn.nanos;
+        return new Figures()
+                .add("ns", nanos / turn.blocks)
+                .add("garbage", (double) (THREADS.getTotalThreadAllocatedBytes() - garbage) / turn.blocks);
+    }
+
+    /** Takes turns until they give the compiler next to no work. */
+    private void warmUp(int count, int millis) throws InterruptedException {
+        CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+        long calm = 0;
+        for (int turn = 0; turn < 2 || (calm < CALM_NANOS && turn < MOST_WARM_UP_TURNS); turn++) {
+            long compiled = compiler.getTotalCompilationTime();
+            long start = System.nanoTime();
+            turn(count, millis);
+            long nanos = System.nanoTime() - start;
+            Processors.awaitIdle();
+            calm = compiler.getTotalCompilationTime() - compiled > 5 + nanos / 10_000_000 ? 0 : calm + nanos;
+        }
+    }
+
+    public Turn turn(int millis) throws InterruptedException {
+        return turn(shape.threads, millis);
+    }
+
+    /** Gives each of {@code count} threads the number of steps that should fill the time. */
+    private Turn turn(int count, int millis) throws InterruptedException {
+        int cores = Math.min(count, Runtime.getRuntime().availableProcessors());
+        long steps = Math.max((long) (stepsPerMilli * millis * cores / count), 1);
+        LongSupplier clock =
+                shape.processorTime && !shape.virtual ? THREADS::getCurrentThreadCpuTime : System::nanoTime;
+        LongAdder blocks = new LongAdder();
+        LongAdder nanos = new LongAdder();
+        onThreads(count, number -> {
+            long start = clock.getAsLong();
+            long done = repeat(workers[number], steps);
+            nanos.add(clock.getAsLong() - start);
+            blocks.add(done);
+        });
+        stepsPerMilli = 1e6 * steps * count / nanos.sum();
+        return new Turn(blocks.sum(), nanos.sum());
+    }
+
+    private static long repeat(Step worker, long steps) {
+        long blocks = 0;
+        for (long i = 0; i < steps; i++) {
+            blocks += worker.step();
+        }
+        return blocks;
+    }
+
+    private void onThreads(int count, IntConsumer task) throws InterruptedException {
+        CountDownLatch done = new CountDownLatch(count);
+        IntStream.range(0, count)
+                .forEach(number -> threads.get(number).execute(() -> {
+                    task.accept(number);
+                    done.countDown();
+                }));
+        done.await();
+    }
+
+    @Override
+    public Figures finish() {
+        Figures figures = new Figures();
+        workload.finish(figures);
+        threads.forEach(ExecutorService::close);
+        return figures;
+    }
+}

@@ -1,0 +1,13 @@
+package io.slabpool.bench.workload;
+
+import io.slabpool.bench.run.Figures;
+
+/** What the threads of a trial share. It is made on the first of them. */
+public interface Workload {
+
+    /** Called on each thread, with its number. */
+    Step worker(int number);
+
+    /** Checks the outcome, or adds figures of its own, after the last turn. */
+    default void finish(Figures figures) {}
+}

@@ -9,10 +9,7 @@ import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
 import org.openjdk.jcstress.infra.results.LLL_Result;
 
-/**
- * A waiter also looks again by itself, which would hide a missing wake-up. So a free that begins after the waiter has
- * queued must have served it by the time it returns.
- */
+/** A free that begins after the waiter has queued must have served it by the time it returns. */
 @JCStressTest
 @Outcome(id = "allocated, served, whole", expect = ACCEPTABLE, desc = "The waiter came first")
 @Outcome(id = "allocated, not queued, whole", expect = ACCEPTABLE, desc = "The free came first, or they overlapped")
@@ -21,7 +18,6 @@ public class AFreeWakesTheWaiter {
 
     private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
-    private final long block = full.blocks[0];
 
     @Actor
     public void waiter(LLL_Result r) {
@@ -31,6 +27,8 @@ public class AFreeWakesTheWaiter {
 
     @Actor
     public void free(LLL_Result r) {
+        full.earnCache();
+        long block = full.blocks[0];
         start.await();
         boolean queued = full.pool.admission.pending() > 0;
         full.pool.free(block);

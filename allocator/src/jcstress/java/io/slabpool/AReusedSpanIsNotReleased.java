@@ -3,8 +3,6 @@ package io.slabpool;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
-import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressTest;
@@ -21,10 +19,10 @@ public class AReusedSpanIsNotReleased {
 
     private static final long LARGE = 9L * ZeroingBackEnd.PAGE;
     private static final long STAMP = 42;
-    private static final Queue<VariablePool> SPARE = new ConcurrentLinkedQueue<>();
+    private static final Recycled POOLS = new Recycled(builder -> builder.maxSize(2 * LARGE));
 
     private final Start start = new Start();
-    private final VariablePool pool = borrow();
+    private final DefaultVariablePool pool = POOLS.borrow();
     private final long old = pool.allocate(LARGE);
     private long block;
 
@@ -32,6 +30,7 @@ public class AReusedSpanIsNotReleased {
     public void free() {
         start.await();
         pool.free(old);
+        pool.classes.sweep();
     }
 
     @Actor
@@ -47,18 +46,6 @@ public class AReusedSpanIsNotReleased {
         r.r1 = pool.offset(block) == 0;
         r.r2 = pool.segment(block).get(JAVA_LONG, 0) == STAMP;
         pool.free(block);
-        SPARE.add(pool);
-    }
-
-    private static VariablePool borrow() {
-        VariablePool spare = SPARE.poll();
-        return spare != null
-                ? spare
-                : VariablePool.builder("race")
-                        .slabSize(ZeroingBackEnd.PAGE)
-                        .maxSize(2 * LARGE)
-                        .backEnd(new ZeroingBackEnd())
-                        .unattended()
-                        .build();
+        POOLS.giveBack(pool);
     }
 }

@@ -10,7 +10,7 @@ import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
 import org.openjdk.jcstress.infra.results.LL_Result;
 
-/** The only vacant slots are in a slab that the sweep withdraws: to close it if it is empty, or to look at its pages. */
+/** The only vacant slots are in a slab that the sweep is at: to close it if it is empty, or to look at its pages. */
 @JCStressTest
 @Outcome(id = "allocated, whole", expect = ACCEPTABLE)
 @State
@@ -21,7 +21,7 @@ public class ASweepCausesNoExhaustion {
 
     public ASweepCausesNoExhaustion() {
         full.freeRange(0, ThreadLocalRandom.current().nextBoolean() ? 1 : FullPool.SLOTS_PER_SLAB);
-        full.pool.stock.reclaim();
+        full.pool.caches.reset();
     }
 
     @Actor

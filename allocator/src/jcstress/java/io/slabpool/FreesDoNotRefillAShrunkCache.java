@@ -2,8 +2,8 @@ package io.slabpool;
 
 import static io.slabpool.FullPool.SLOTS;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
-import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE_INTERESTING;
 
+import io.slabpool.cache.Sizing;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.Arbiter;
 import org.openjdk.jcstress.annotations.JCStressTest;
@@ -14,7 +14,6 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 /** The outcome is how many slots stay cached when caching is turned off in the middle of a run of frees. */
 @JCStressTest
 @Outcome(id = "0, whole", expect = ACCEPTABLE)
-@Outcome(id = "1, whole", expect = ACCEPTABLE_INTERESTING, desc = "The last push and the shrinking missed each other")
 @State
 public class FreesDoNotRefillAShrunkCache {
 
@@ -23,9 +22,10 @@ public class FreesDoNotRefillAShrunkCache {
 
     @Actor
     public void owner() {
+        full.earnCache();
         full.freeRange(0, 2);
         start.await();
-        full.freeRange(2, SLOTS);
+        full.freeRange(2, SLOTS / 2);
     }
 
     @Actor
@@ -36,8 +36,8 @@ public class FreesDoNotRefillAShrunkCache {
 
     @Arbiter
     public void audit(LL_Result r) {
-        r.r1 = full.pool.caches.counts().cachedSlots();
-        full.pool.setCacheSize(Settings.DEFAULT_CACHE_SIZE);
+        r.r1 = full.pool.family.counts().cachedSlots();
+        full.pool.setCacheSize(Sizing.DEFAULT_CACHE_SIZE);
         r.r2 = full.audit();
     }
 }

@@ -68,6 +68,14 @@ final class FullPool {
         }
     }
 
+    /** Makes the calling thread busy enough to get a cache, which it leaves empty. */
+    void earnCache() {
+        for (int cycle = 0; cycle < 9; cycle++) {
+            free(0);
+            keep(0, pool.allocate());
+        }
+    }
+
     /** Stamps a new block and keeps it. */
     String keep(int index, long handle) {
         if (handle == NONE) {
@@ -106,7 +114,7 @@ final class FullPool {
         do {
             clock += Duration.ofHours(1).toNanos();
             pool.upkeep.run(clock);
-        } while (pool.stock.slabs.releasesDue() > 0);
+        } while (pool.slabs.releasesDue() > 0);
     }
 
     /** Returns "whole" if the kept blocks are intact, and freeing them makes each slot available exactly once. */
@@ -152,6 +160,6 @@ final class FullPool {
         if (Integer.bitCount(seen) != SLOTS) {
             return "a slot was lost";
         }
-        return pool.stock.slabs.committedBytes() == SLOTS * SLOT_SIZE ? "whole" : "a page in use counts as released";
+        return pool.slabs.committedBytes() == SLOTS * SLOT_SIZE ? "whole" : "a page in use counts as released";
     }
 }

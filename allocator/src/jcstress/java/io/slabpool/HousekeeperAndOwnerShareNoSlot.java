@@ -20,6 +20,8 @@ public class HousekeeperAndOwnerShareNoSlot {
 
     @Actor
     public void owner(LLL_Result r) {
+        full.pool.caches.reset();
+        full.earnCache();
         full.freeRange(0, 2);
         full.sweep();
         start.await();

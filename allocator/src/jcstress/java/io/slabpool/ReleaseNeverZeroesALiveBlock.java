@@ -22,7 +22,7 @@ public class ReleaseNeverZeroesALiveBlock {
 
     public ReleaseNeverZeroesALiveBlock() {
         full.freeRange(0, SLOTS);
-        full.pool.stock.reclaim();
+        full.pool.caches.reset();
         full.sweep();
     }
 

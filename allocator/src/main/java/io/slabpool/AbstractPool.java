@@ -3,13 +3,20 @@ package io.slabpool;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache;
+import io.slabpool.cache.Caches;
 import io.slabpool.cache.Gate;
 import io.slabpool.cache.Seats;
 import io.slabpool.housekeeper.Housekeeper;
-import io.slabpool.leak.BlockHistory;
-import io.slabpool.leak.LeaseWatcher;
+import io.slabpool.housekeeper.Upkeep;
+import io.slabpool.leak.LeakWatcher;
+import io.slabpool.limit.Admission;
+import io.slabpool.os.ArenaBackEnd;
+import io.slabpool.os.RefusedException;
+import io.slabpool.slab.Compaction;
 import io.slabpool.slab.SizeClass;
+import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slab;
+import io.slabpool.slab.Slabs;
 import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Log;
 import java.lang.foreign.MemorySegment;
@@ -17,7 +24,6 @@ import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
-import org.jspecify.annotations.Nullable;
 
 /**
  * A block's life, which is the same in both kinds of pool. Its slot is <em>taken</em> from a cache, and its handle
@@ -27,38 +33,58 @@ import org.jspecify.annotations.Nullable;
 abstract class AbstractPool implements Pool {
 
     final Settings settings;
-    final Stock stock;
+    final SizeClasses classes;
+    final Compaction compaction;
+    final Caches caches;
     final Admission admission;
+    final LeakWatcher leaks;
     final Upkeep upkeep;
-    final LeaseWatcher leases;
+    final Precautions precautions;
+    final Movables movables = new Movables(this);
+    final Messages messages = new Messages(this);
     final LongAdder rejectedHandles = new LongAdder();
     final LongAdder relocations = new LongAdder();
 
     // Copies of what the hot paths need, each a load closer.
     final Gate gate;
     final Seats seats;
+    final Slabs slabs;
     final SlotStates states;
     final MemorySegment memory;
-
-    /** Whether issuing or retiring a handle involves more than the state table. */
-    final boolean hasExtraSteps;
-
-    private final @Nullable BlockHistory history;
+    final LeakDetection leakDetection;
+    final boolean takesPrecautions;
 
     AbstractPool(Settings settings) {
         this.settings = settings;
-        this.stock = new Stock(settings);
-        this.gate = stock.gate;
-        this.seats = stock.seats;
-        this.states = stock.slabs.states();
-        this.memory = stock.slabs.memory();
-        this.admission = new Admission(settings.name(), stock);
-        this.leases = new LeaseWatcher(settings.name());
-        this.upkeep = new Upkeep(settings, stock, admission, leases);
-        this.history = settings.leakDetection() == LeakDetection.FULL ? new BlockHistory(stock.slabs) : null;
-        this.hasExtraSteps = history != null || settings.wipeOnFree();
+        this.classes = reserve(settings);
+        this.slabs = classes.slabs();
+        this.states = slabs.states();
+        this.memory = slabs.memory();
+        this.compaction = new Compaction(classes);
+        this.caches = new Caches(classes, settings.cacheSize(), settings.maxCachedSize(), settings.clock());
+        this.gate = caches.gate();
+        this.seats = caches.seats();
+        this.admission = new Admission(settings.name(), classes, compaction, caches);
+        this.leakDetection = settings.leakDetection();
+        this.leaks = new LeakWatcher(settings.name());
+        this.precautions = new Precautions(settings, slabs);
+        this.takesPrecautions = precautions.needed;
+        this.upkeep =
+                new Upkeep(settings.name(), classes, compaction, caches, leaks, settings.pace(), settings.clock());
         if (settings.attended()) {
             Housekeeper.add(upkeep);
+        }
+    }
+
+    private static SizeClasses reserve(Settings settings) {
+        try {
+            SizeClasses classes = new SizeClasses(settings.shape());
+            if (settings.shape().backEnd() instanceof ArenaBackEnd arena) {
+                Log.warn(Messages.preallocated(settings, arena));
+            }
+            return classes;
+        } catch (RefusedException e) {
+            throw new IllegalStateException(Messages.notReserved(settings, e), e);
         }
     }
 
@@ -92,22 +118,20 @@ abstract class AbstractPool implements Pool {
     }
 
     private long move(long handle, Slab source) {
-        SizeClass sizeClass = stock.classes[source.sizeClass()].sizeClass();
+        SizeClass sizeClass = classes.get(source.sizeClass());
         long moved = sizeClass.takeDenserThan(source);
         if (moved == NONE) {
             return handle;
         }
-        if (!states.retire(handle)) {
-            sizeClass.give(moved);
-            throw rejected(handle);
+        long leftOver = moved;
+        try {
+            retire(handle);
+            precautions.endViewsOrRevive(handle);
+            copy(handle, moved, source.blockSize());
+            leftOver = handle;
+        } finally {
+            sizeClass.giveRelocated(leftOver);
         }
-        MemorySegment.copy(memory, offset(handle), memory, offset(moved), source.blockSize());
-        if (history != null) {
-            history.moved(handle, moved);
-        }
-        afterRetire(handle);
-        sizeClass.give(handle);
-        states.activate(moved);
         relocations.increment();
         return moved;
     }
@@ -119,8 +143,7 @@ abstract class AbstractPool implements Pool {
 
     @Override
     public final void setCacheSize(int slots) {
-        stock.setCacheSize(Settings.checkCacheSize(slots));
-        admission.roomWasMade(); // an overlapping free may have had its slot evicted, and so not met the ceiling
+        caches.setCacheSize(Settings.checkCacheSize(slots));
     }
 
     @Override
@@ -134,100 +157,121 @@ abstract class AbstractPool implements Pool {
     }
 
     @Override
+    public final String describeLiveBlocks() {
+        return messages.liveBlocks(stats());
+    }
+
+    @Override
     public final void close() {
         if (!admission.close()) {
             return;
         }
         Housekeeper.remove(upkeep);
-        leases.report();
+        leaks.report();
         trimOrWarn();
         PoolStats stats = stats();
         if (stats.liveBlocks() > 0) {
-            Log.warn(Messages.closedWithLiveBlocks(this, stats, history));
+            Log.warn(messages.closedWithLiveBlocks(stats));
         }
     }
 
     @Override
     public final String toString() {
-        return (settings.slotSize() > 0 ? "FixedPool[" : "VariablePool[") + name() + "]";
+        return (settings.shape().isFixed() ? "FixedPool[" : "VariablePool[") + name() + "]";
     }
 
     /** Returns the next handle of a slot from the calling thread's cache, or {@code NONE}. */
     final long take(int sizeClass) {
-        if (!gate.isOpen()) {
-            return NONE;
-        }
         Cache seat = seats.own(sizeClass);
-        return seat != null ? seat.take() : stock.classes[sizeClass].take();
+        return seat != null ? seat.take() : caches.family(sizeClass).take();
     }
 
     /** Turns a slot that the caller has taken into a live block. */
     final long issue(long handle) {
         states.activate(handle);
-        if (history != null) {
-            history.allocated(handle);
+        if (takesPrecautions) {
+            precautions.allocated(handle);
         }
         return handle;
     }
 
     /** For when the caches gave nothing: returns a new block, or {@code NONE}. */
     final long tryAllocateAtLimit(long size) {
-        long handle = admission.take(size);
+        long handle = admission.take(size, false);
         return handle == NONE ? NONE : issue(handle);
     }
 
     final long allocateAtLimit(long size) {
-        return issueOrThrow(admission.take(size), size, 0);
+        return issue(orThrow(admission.take(size, false), size, 0));
     }
 
     final long allocateAtLimit(long size, Duration timeout) throws InterruptedException {
         long nanos = TimeUnit.NANOSECONDS.convert(timeout);
-        return issueOrThrow(admission.take(size, nanos), size, nanos);
+        return issue(orThrow(admission.await(size, nanos), size, nanos));
     }
 
-    private long issueOrThrow(long handle, long size, long waitedNanos) {
+    final long orThrow(long handle, long size, long waitedNanos) {
         if (handle == NONE) {
-            throw new PoolExhaustedException(Messages.exhausted(this, size, waitedNanos));
+            throw new PoolExhaustedException(messages.exhausted(size, waitedNanos));
         }
-        return issue(handle);
+        return handle;
     }
 
-    /** The {@linkplain #hasExtraSteps extra steps} of a free, taken while the caller still holds the slot. */
-    final void afterRetire(long handle) {
-        if (settings.wipeOnFree()) {
-            long size = stock.slabs.slabOf(states.slotOf(handle)).blockSize();
-            memory.asSlice(offset(handle), size).fill((byte) 0);
+    /** Makes a handle invalid, which gives the caller its slot. */
+    final void retire(long handle) {
+        if (!states.retire(handle)) {
+            throw rejected(handle);
         }
-        if (history != null) {
-            history.freed(handle);
-        }
+    }
+
+    /** Moves a block from the slot of a retired handle to one that the caller has taken. It still holds the old slot. */
+    final void copy(long from, long to, long bytes) {
+        MemorySegment.copy(memory, offset(from), memory, offset(to), bytes);
+        precautions.moved(from, to);
+        precautions.retired(from);
+        states.activate(to);
     }
 
     /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
     final void give(int sizeClass, long handle) {
         Cache seat = seats.own(sizeClass);
         if (seat == null) {
-            stock.classes[sizeClass].give(SlotStates.successor(handle));
+            caches.family(sizeClass).give(SlotStates.successor(handle));
         } else if (seat.give(SlotStates.successor(handle))) {
-            return; // a shut gate would have lowered the ceiling
+            return; // a gate that is not open would have lowered the ceiling
         }
-        if (!gate.isOpen()) {
-            afterFreeAtLimit();
-        }
+        afterGivingToSlabs();
     }
 
-    /** Follows a free that found the gate shut and has put its slot back in the slabs. */
-    final void afterFreeAtLimit() {
+    /** Follows whatever may have made room other than in a cache. */
+    final void afterGivingToSlabs() {
+        if (gate.isOpen()) {
+            return;
+        }
         if (!admission.isClosed()) {
             admission.roomWasMade();
-        } else if (Long.bitCount(stock.takenSlots()) <= 1) {
+        } else if (Long.bitCount(classes.takenSlots()) <= 1) {
             trimOrWarn(); // the housekeeper has gone, so do its work each time the blocks that are left have halved
         }
     }
 
+    /** Returns a view of a live block. */
+    final MemorySegment view(long handle, long offset, long size) {
+        MemorySegment view = memory.asSlice(offset, size);
+        return takesPrecautions && handle != NONE ? guarded(handle, view) : view;
+    }
+
+    private MemorySegment guarded(long handle, MemorySegment view) {
+        MemorySegment guarded = precautions.guard(handle, view);
+        if (!states.isLive(handle)) {
+            precautions.endViews(handle); // a racing free may have come too early to
+        }
+        return guarded;
+    }
+
     final Slab slabOfLive(long handle) {
         // Checked last, so that the slab cannot be one that was opened in the same place after a racing free.
-        Slab slab = states.isOurs(handle) ? stock.slabs.find(states.slotOf(handle)) : null;
+        Slab slab = states.isOurs(handle) ? slabs.find(states.slotOf(handle)) : null;
         VarHandle.acquireFence();
         if (slab == null || !states.isLive(handle)) {
             throw rejected(handle);
@@ -237,10 +281,7 @@ abstract class AbstractPool implements Pool {
 
     final InvalidHandleException rejected(long handle) {
         rejectedHandles.increment();
-        return new InvalidHandleException(
-                states.isOurs(handle)
-                        ? Messages.deadHandle(this, handle, history)
-                        : Messages.foreignHandle(this, handle));
+        return new InvalidHandleException(messages.rejected(handle));
     }
 
     private void trimOrWarn() {

@@ -2,17 +2,18 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
-import io.slabpool.cache.Caches;
+import io.slabpool.cache.Family;
 import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** With one size class, a block's place follows from its handle by arithmetic, and no hot path reads a slab. */
 final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     private static final int ONLY_CLASS = 0;
 
-    final Caches caches;
+    final Family family;
     final long slotSize;
 
     private final long stride;
@@ -26,12 +27,12 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     DefaultFixedPool(Settings settings) {
         super(settings);
-        this.caches = stock.classes[ONLY_CLASS];
-        this.slotSize = settings.slotSize();
-        this.stride = Bits.alignUp(slotSize, settings.alignment());
-        this.slotBits = stock.slabs.slotBits();
+        this.family = caches.family(ONLY_CLASS);
+        this.slotSize = settings.shape().slotSize();
+        this.stride = Bits.alignUp(slotSize, settings.shape().alignment());
+        this.slotBits = slabs.numbers().indexBits();
         this.strideShift = Bits.isPowerOfTwo(stride) ? Bits.floorLog2(stride) : -1;
-        this.slabSkew = settings.slabSize() - (stride << slotBits);
+        this.slabSkew = settings.shape().unitSize() - (stride << slotBits);
     }
 
     @Override
@@ -58,8 +59,8 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
         if (!states.retire(handle)) {
             return false;
         }
-        if (hasExtraSteps) {
-            afterRetire(handle);
+        if (takesPrecautions) {
+            precautions.retired(handle);
         }
         give(ONLY_CLASS, handle);
         return true;
@@ -70,7 +71,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
         if (!states.isLive(handle)) {
             throw rejected(handle);
         }
-        return memory.asSlice(offset(handle), slotSize);
+        return view(handle, offset(handle), slotSize);
     }
 
     @Override
@@ -85,8 +86,19 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
     }
 
     @Override
+    public @Nullable Lease tryLease() {
+        long handle = tryAllocate();
+        return handle == NONE ? null : new Lease(this, handle, slotSize);
+    }
+
+    @Override
     public Lease lease(Duration timeout) throws InterruptedException {
         return new Lease(this, allocate(timeout), slotSize);
+    }
+
+    @Override
+    public Movable movable() {
+        return movables.allocate(slotSize, null);
     }
 
     @Override

@@ -4,18 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
-import io.slabpool.slab.Slabs;
+import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /** A request's size picks its size class, and a block's slab remembers it, so {@code free} needs no size. */
 final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
-    private final Slabs slabs;
+    private final long largestClass;
+    private final long alignment;
 
     DefaultVariablePool(Settings settings) {
         super(settings);
-        this.slabs = stock.slabs;
+        this.largestClass = classes.largestClass();
+        this.alignment = settings.shape().alignment();
     }
 
     @Override
@@ -38,15 +41,28 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     }
 
     private long takeSlot(long size) {
-        return size >= 1 && size <= stock.largestClass ? take(stock.classFor(size)) : takeLarge(size);
+        if (size >= 1 && size <= largestClass) {
+            return take(SizeLadder.rungOf(Bits.alignUp(size, alignment)));
+        }
+        checkSize(size);
+        return gate.isOpen() ? classes.large().take(size) : NONE;
     }
 
-    private long takeLarge(long size) {
-        if (size < 1 || size > settings.maxSize()) {
+    private void checkSize(long size) {
+        long maxSize = settings.shape().maxSize();
+        if (size < 1 || size > maxSize) {
             throw new IllegalArgumentException("Pool '" + name() + "' cannot allocate " + size
-                    + " bytes: the size must be from 1 to max-size (" + settings.maxSize() + " bytes)");
+                    + " bytes: the size must be from 1 to max-size (" + maxSize + " bytes)");
         }
-        return gate.isOpen() ? stock.largeBlocks.take(size) : NONE;
+    }
+
+    @Override
+    public long reallocate(long handle, long size) {
+        checkSize(size);
+        Slab slab = slabOfLive(handle);
+        admission.checkOpen();
+        boolean sameClass = slab.sizeClass() != Slab.LARGE && slab.sizeClass() == classes.classFor(size);
+        return sameClass ? handle : new Reallocation(this, handle, slab, size).run();
     }
 
     @Override
@@ -54,45 +70,75 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         if (!states.retire(handle)) {
             return false;
         }
-        if (hasExtraSteps) {
-            afterRetire(handle);
+        if (takesPrecautions) {
+            precautions.retired(handle);
         }
-        long slot = states.slotOf(handle);
-        int sizeClass = slabs.classOf(slot);
-        if (sizeClass == Slab.LARGE) {
-            freeLarge(slabs.slabOf(slot));
-        } else {
-            give(sizeClass, handle);
-        }
+        giveBack(handle);
         return true;
     }
 
-    private void freeLarge(Slab slab) {
-        stock.largeBlocks.give(slab);
-        if (!gate.isOpen()) {
-            afterFreeAtLimit();
+    /** Gives back the slot of a retired handle, whatever its size. */
+    void giveBack(long handle) {
+        long slot = states.slotOf(handle);
+        int sizeClass = slabs.classOf(slot);
+        if (sizeClass == Slab.LARGE) {
+            classes.large().give(slabs.slabOf(slot));
+            afterGivingToSlabs();
+        } else {
+            give(sizeClass, handle);
         }
     }
 
     @Override
     public MemorySegment segment(long handle) {
         Slab slab = slabOfLive(handle);
-        return memory.asSlice(slab.offsetOf(states.slotOf(handle)), slab.blockSize());
+        return view(handle, slab.offsetOf(states.slotOf(handle)), slab.blockSize());
     }
 
     @Override
     public long offset(long handle) {
-        long slot = states.slotOf(handle);
-        return slabs.offsetOf(slot, SizeLadder.sizeOf(slabs.classOf(slot)));
+        return slabs.offsetOf(states.slotOf(handle));
     }
 
     @Override
     public Lease lease(long size) {
-        return new Lease(this, allocate(size), size);
+        return size == 0 ? emptyLease() : new Lease(this, allocate(size), size);
+    }
+
+    @Override
+    public @Nullable Lease tryLease(long size) {
+        if (size == 0) {
+            return emptyLease();
+        }
+        long handle = tryAllocate(size);
+        return handle == NONE ? null : new Lease(this, handle, size);
     }
 
     @Override
     public Lease lease(long size, Duration timeout) throws InterruptedException {
-        return new Lease(this, allocate(size, timeout), size);
+        requireNonNull(timeout, "timeout");
+        return size == 0 ? emptyLease() : new Lease(this, allocate(size, timeout), size);
+    }
+
+    private Lease emptyLease() {
+        admission.checkOpen();
+        return new Lease(this, NONE, 0);
+    }
+
+    @Override
+    public Movable movable(long size) {
+        return movable(size, null);
+    }
+
+    @Override
+    public Movable movable(byte[] bytes) {
+        return movable(requireNonNull(bytes, "bytes").length, bytes);
+    }
+
+    private Movable movable(long size, byte @Nullable [] content) {
+        if (size != 0) {
+            checkSize(size);
+        }
+        return movables.allocate(size, content);
     }
 }

@@ -2,6 +2,7 @@ package io.slabpool;
 
 import java.lang.foreign.MemoryLayout;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A pool of blocks of one size.
@@ -55,6 +56,10 @@ public interface FixedPool extends Pool {
      */
     Lease lease();
 
+    /** Allocates a block for use in try-with-resources, or returns null if the pool is at its limit. */
+    @Nullable
+    Lease tryLease();
+
     /**
      * Allocates a block for use in try-with-resources, waiting up to {@code timeout} if the pool is at its limit.
      *
@@ -62,6 +67,13 @@ public interface FixedPool extends Pool {
      * @throws InterruptedException if the thread is interrupted while it waits
      */
     Lease lease(Duration timeout) throws InterruptedException;
+
+    /**
+     * Allocates a block that the pool may move.
+     *
+     * @throws PoolExhaustedException if the pool is at its limit
+     */
+    Movable movable();
 
     /** Opens a cache that only the calling thread may use: the fastest way to allocate and free. */
     LocalCache localCache();

@@ -9,6 +9,6 @@ public enum LeakDetection {
     /** Tracks one lease in 256, and at most one a millisecond: cheap enough for production. */
     SAMPLED,
 
-    /** Tracks every lease, and where every block was allocated and freed. Costs microseconds a call. */
+    /** Tracks every lease, movable block and pin, and where every block was allocated and freed. Costs microseconds a call. */
     FULL
 }

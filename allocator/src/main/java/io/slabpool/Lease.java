@@ -1,6 +1,6 @@
 package io.slabpool;
 
-import io.slabpool.leak.LeaseWatcher;
+import io.slabpool.leak.LeakWatcher;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
  * The ownership of one block, ended by {@link #close}.
  *
  * <p><strong>A view kept past {@code close} still reaches the slot, which may have a new owner.</strong> That cannot
- * crash the JVM, and it is not detected. A lease that is dropped unclosed is a leak: it may be {@linkplain
- * LeakDetection reported}, and its block is never reused.
+ * crash the JVM, and it is detected only with {@link PoolBuilder#guardViews}. A lease that is dropped unclosed is a
+ * leak: it may be {@linkplain LeakDetection reported}, and its block is never reused.
  *
  * <p>A lease may be handed to another thread, and any thread may close it.
  */
@@ -19,7 +19,7 @@ public final class Lease implements AutoCloseable {
     private final AbstractPool pool;
     private final long handle;
     private final long size;
-    private final LeaseWatcher.@Nullable Watch watch;
+    private final LeakWatcher.@Nullable Watch watch;
 
     /** Needs no fence: racing closes are refereed by the handle, as racing frees are. */
     private boolean closed;
@@ -28,10 +28,14 @@ public final class Lease implements AutoCloseable {
         this.pool = pool;
         this.handle = handle;
         this.size = size;
-        this.watch = switch (pool.settings.leakDetection()) {
+        this.watch = pool.leakDetection == LeakDetection.FULL || LeakWatcher.isSample(handle) ? watch() : null;
+    }
+
+    private LeakWatcher.@Nullable Watch watch() {
+        return switch (handle == Pool.NONE ? LeakDetection.OFF : pool.leakDetection) {
             case OFF -> null;
-            case SAMPLED -> LeaseWatcher.isSample(handle) ? pool.leases.sample(this, size) : null;
-            case FULL -> pool.leases.watch(this, size);
+            case SAMPLED -> pool.leaks.sample(this, size);
+            case FULL -> pool.leaks.watch(this, LeakWatcher.Kind.LEASE, size);
         };
     }
 
@@ -44,7 +48,7 @@ public final class Lease implements AutoCloseable {
         if (closed) {
             throw new IllegalStateException("This lease from pool '" + pool.name() + "' is closed");
         }
-        return pool.memory.asSlice(pool.offset(handle), size);
+        return pool.view(handle, pool.offset(handle), size);
     }
 
     /**
@@ -62,6 +66,9 @@ public final class Lease implements AutoCloseable {
     public void close() {
         if (closed) {
             return;
+        }
+        if (pool.takesPrecautions) {
+            pool.precautions.endViews(handle); // first, since it may refuse
         }
         closed = true;
         if (watch != null) {

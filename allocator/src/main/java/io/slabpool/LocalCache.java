@@ -10,11 +10,11 @@ import io.slabpool.slab.SlotStates;
  * a block from either can be freed by the other.
  *
  * <p>The speed has two prices. Nobody else can take the slots it holds until it is closed or its thread ends, so the
- * pool may be exhausted for others meanwhile. And {@link #free} rejects a repeated free, but cannot referee one that
- * races with it on another thread: both may succeed, and the slot then be handed out twice.
+ * pool may be exhausted for others meanwhile. And although {@link #free} rejects a repeated free, if two threads free
+ * the same block at the same moment both calls may succeed, and the slot may then be handed out twice.
  *
- * <p>It is meant for a long-lived thread: opening and closing one costs more than a lease. It learns that its pool has
- * closed once its thread has synchronized with the closing one, or at its next miss.
+ * <p>It is meant for a long-lived thread: opening and closing one costs more than a lease. After another thread closes
+ * the pool, it may still hand out the slots it already holds.
  *
  * <p>Only the thread that opened it may use it. Any other gets a {@link WrongThreadException}.
  */
@@ -23,7 +23,7 @@ public final class LocalCache implements AutoCloseable {
     private final DefaultFixedPool pool;
     private final SlotStates states;
     private final Cache cache;
-    private final boolean hasExtraSteps;
+    private final boolean takesPrecautions;
     private final Thread owner = Thread.currentThread();
     private boolean closed;
 
@@ -33,8 +33,8 @@ public final class LocalCache implements AutoCloseable {
     LocalCache(DefaultFixedPool pool) {
         this.pool = pool;
         this.states = pool.states;
-        this.hasExtraSteps = pool.hasExtraSteps;
-        this.cache = pool.caches.openLocal();
+        this.takesPrecautions = pool.takesPrecautions;
+        this.cache = pool.family.openLocal();
     }
 
     /**
@@ -51,7 +51,7 @@ public final class LocalCache implements AutoCloseable {
     }
 
     private long issue(long handle) {
-        if (hasExtraSteps) {
+        if (takesPrecautions) {
             return pool.issue(handle);
         }
         states.activate(handle);
@@ -73,8 +73,8 @@ public final class LocalCache implements AutoCloseable {
      */
     public void free(long handle) {
         if (cache.isFastFor(Thread.currentThread()) && cache.hasRoom() && states.retireUnraced(handle)) {
-            if (hasExtraSteps) {
-                pool.afterRetire(handle);
+            if (takesPrecautions) {
+                pool.precautions.retired(handle);
             }
             cache.pushAlone(SlotStates.successor(handle));
         } else {
@@ -84,16 +84,14 @@ public final class LocalCache implements AutoCloseable {
 
     private void freeSlowly(long handle) {
         enterSlowPath();
-        if (!states.retire(handle)) {
-            throw pool.rejected(handle);
-        }
-        if (hasExtraSteps) {
-            pool.afterRetire(handle);
+        pool.retire(handle);
+        if (takesPrecautions) {
+            pool.precautions.retired(handle);
         }
         cache.give(SlotStates.successor(handle));
-        if (!pool.gate.isOpen()) {
-            cache.shrinkTo(0);
-            pool.afterFreeAtLimit();
+        if (!pool.gate.endDrySpell()) {
+            cache.empty();
+            pool.afterGivingToSlabs();
         }
     }
 
@@ -103,10 +101,8 @@ public final class LocalCache implements AutoCloseable {
         checkOwner();
         if (!closed) {
             closed = true;
-            pool.caches.close(cache);
-            if (!pool.gate.isOpen()) {
-                pool.afterFreeAtLimit();
-            }
+            pool.family.close(cache);
+            pool.afterGivingToSlabs();
         }
     }
 

@@ -1,47 +1,108 @@
 package io.slabpool;
 
+import io.slabpool.cache.Gate;
 import io.slabpool.leak.BlockHistory;
 import io.slabpool.os.ArenaBackEnd;
+import io.slabpool.os.RefusedException;
 import org.jspecify.annotations.Nullable;
 
-/** What a pool says when it cannot release memory, refuses a call, or closes with blocks still live. */
+/** What a pool says when it cannot be built as asked, refuses a call, or has blocks that are still live. */
 final class Messages {
 
-    private Messages() {}
+    /** Nothing changes during a dry spell, so its refusals share one reading of the pool. */
+    private record Reading(long spell, long usedBytes, long liveBlocks, long cachedBytes) {}
+
+    private final AbstractPool pool;
+    private volatile @Nullable Reading lastReading;
+
+    Messages(AbstractPool pool) {
+        this.pool = pool;
+    }
+
+    static String notReserved(Settings settings, RefusedException cause) {
+        return "Pool '" + settings.name() + "' could not reserve its max-size of "
+                + settings.shape().maxSize() + " bytes and its side tables: " + cause.getMessage();
+    }
 
     static String preallocated(Settings settings, ArenaBackEnd arena) {
-        return "Pool '" + settings.name() + "' has preallocated all of its " + settings.maxSize()
+        return "Pool '" + settings.name() + "' has preallocated all of its "
+                + settings.shape().maxSize()
                 + " bytes and will never release memory to the operating system, because " + arena.cause()
                 + ". To get that back, " + arena.remedy() + ".";
     }
 
-    static String exhausted(Pool pool, long size, long waitedNanos) {
-        PoolStats stats = pool.stats();
+    static String cannotGuard(String poolName) {
+        Module module = Messages.class.getModule();
+        return "Pool '" + poolName + "' has guard-views, which needs native access. Turn it off, or start the JVM with"
+                + " --enable-native-access=" + (module.isNamed() ? module.getName() : "ALL-UNNAMED");
+    }
+
+    String exhausted(long size, long waitedNanos) {
+        Reading reading = read();
+        long maxSize = pool.settings.shape().maxSize();
+        int pending = pool.admission.pending();
+        long unused = maxSize - reading.usedBytes - reading.cachedBytes;
         return "Pool '" + pool.name() + "' has no room for " + size + " bytes"
                 + (waitedNanos > 0 ? " after waiting " + waitedNanos / 1_000_000 + " ms" : "")
-                + ": " + stats.usedBytes() + " bytes are in use by " + stats.liveBlocks() + " blocks, and max-size is "
-                + stats.maxBytes() + " bytes"
-                + (stats.pending() > 0 ? "; " + stats.pending() + " waiting threads come first" : "")
-                + (stats.cachedBytes() > 0 ? "; " + stats.cachedBytes() + " bytes lie in caches" : "");
+                + ": " + reading.usedBytes + " bytes are in use by " + reading.liveBlocks + " blocks, and max-size is "
+                + maxSize + " bytes"
+                + (pending > 0 ? "; " + pending + " waiting threads come first" : "")
+                + (reading.cachedBytes > 0 ? "; " + reading.cachedBytes + " bytes lie in caches" : "")
+                + (pending == 0 && unused - size > maxSize / 16 ? survivors(size, unused) : "");
     }
 
-    static String foreignHandle(Pool pool, long handle) {
-        return rejected(pool, handle)
-                + (handle == Pool.NONE ? "it is Pool.NONE" : "it is from another pool, or made up");
+    private String survivors(long size, long unused) {
+        if (pool.settings.shape().isFixed()) {
+            return ""; // the rest is padding
+        }
+        return ". The other " + unused + " bytes are out of reach, because scattered survivors "
+                + (pool.slabs.mayFit(size)
+                                && pool.slabs.backedBytes() + size
+                                        <= pool.settings.shape().maxSize()
+                        ? "leave no run of free addresses that is long enough"
+                        : "keep pages that are mostly vacant, and a page serves blocks of one size")
+                + ". Make long-lived blocks movable, relocate them or give them a pool of their own, or raise max-size.";
     }
 
-    static String deadHandle(Pool pool, long handle, @Nullable BlockHistory history) {
-        return rejected(pool, handle) + "its block was already freed or relocated, or never allocated. "
+    private Reading read() {
+        long spell = pool.gate.drySpell();
+        Reading reading = lastReading;
+        if (reading == null || spell == Gate.NO_SPELL || reading.spell != spell) {
+            PoolStats stats = pool.stats();
+            reading = new Reading(spell, stats.usedBytes(), stats.liveBlocks(), stats.cachedBytes());
+            lastReading = reading;
+        }
+        return reading;
+    }
+
+    String rejected(long handle) {
+        String start = "Pool '" + pool.name() + "' rejected handle 0x" + Long.toHexString(handle) + ": ";
+        if (!pool.states.isOurs(handle)) {
+            return start + (handle == Pool.NONE ? "it is Pool.NONE" : "it is from another pool, or made up");
+        }
+        BlockHistory history = pool.precautions.history();
+        return start + "its block was already freed or relocated, or never allocated. "
                 + (history != null ? history.describeFreed(handle) : "Set leak-detection to full to see where.");
     }
 
-    static String closedWithLiveBlocks(Pool pool, PoolStats stats, @Nullable BlockHistory history) {
-        return "Pool '" + pool.name() + "' was closed with " + stats.liveBlocks() + " live blocks (" + stats.usedBytes()
-                + " bytes), which keep their bytes and can still be freed."
-                + (history != null ? history.describeLive() : " Set leak-detection to full to see their sites.");
+    String liveBlocks(PoolStats stats) {
+        return "Pool '" + pool.name() + "' has " + count(stats) + "." + (stats.liveBlocks() > 0 ? sites() : "");
     }
 
-    private static String rejected(Pool pool, long handle) {
-        return "Pool '" + pool.name() + "' rejected handle 0x" + Long.toHexString(handle) + ": ";
+    String closedWithLiveBlocks(PoolStats stats) {
+        return "Pool '" + pool.name() + "' was closed with " + count(stats)
+                + ", which keep their bytes and can still be freed." + sites();
+    }
+
+    private static String count(PoolStats stats) {
+        return stats.liveBlocks() + " live blocks (" + stats.usedBytes() + " bytes)"
+                + (stats.openPins() > 0 ? " with " + stats.openPins() + " open pins" : "");
+    }
+
+    private String sites() {
+        BlockHistory history = pool.precautions.history();
+        return history != null
+                ? history.describeLive() + pool.leaks.describePins()
+                : " Set leak-detection to full to see their sites.";
     }
 }

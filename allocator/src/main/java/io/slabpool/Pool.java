@@ -12,7 +12,7 @@ import java.time.Duration;
  * in 32,768 times.
  *
  * <p><strong>A view kept past {@code free} still reaches the slot, which may have a new owner.</strong> That cannot
- * crash the JVM, even after {@link #close}, and it is not detected.
+ * crash the JVM, even after {@link #close}, and it is detected only with {@link PoolBuilder#guardViews}.
  *
  * <p>Every method is safe to call from any thread, platform or virtual, and any thread may free any block. Pass handles
  * between threads as you would pass mutable objects: through a queue, a lock or another safe publication.
@@ -40,7 +40,10 @@ public interface Pool extends AutoCloseable {
      */
     MemorySegment segment(long handle);
 
-    /** Returns a view of the whole pool, for use with {@link #offset} in hot loops. */
+    /**
+     * Returns a view of the pool's whole address range, for use with {@link #offset} in hot loops. A variable pool's
+     * range is several times its {@code max-size}, but fits a {@code ByteBuffer} whenever {@code max-size} does.
+     */
     MemorySegment memory();
 
     /** Returns where a live block starts in {@link #memory}. The handle is not checked. */
@@ -56,7 +59,8 @@ public interface Pool extends AutoCloseable {
     long relocate(long handle);
 
     /**
-     * Empties the shared caches and releases everything that is vacant, without waiting for the release delay.
+     * Empties the shared caches, compacts the movable blocks, and releases everything that is vacant, without waiting
+     * for the release delay.
      *
      * @return the bytes of slab memory that went back to the operating system
      * @throws IllegalStateException if the operating system refuses; the pool stays whole and usable
@@ -64,8 +68,8 @@ public interface Pool extends AutoCloseable {
     long trim();
 
     /**
-     * Changes how many slots each cache may hold. Shared caches shrink at once, a {@link LocalCache} at its next call.
-     * A free that overlaps this call may leave its one slot in a full cache, until that cache is next used or swept.
+     * Changes the most slots that a cache may grow to. Shared caches shrink at once, a {@link LocalCache} at its next
+     * call.
      *
      * @param slots 0 or more; 0 turns caching off
      * @throws InvalidSettingException if {@code slots} is negative
@@ -81,6 +85,12 @@ public interface Pool extends AutoCloseable {
 
     /** Returns the pool's settings and counts as they are now, without blocking any other thread. */
     PoolStats stats();
+
+    /**
+     * Says how many blocks are live, in words for a person who is looking for a leak. With {@link LeakDetection#FULL} it
+     * also lists where they were allocated, and where the open pins were taken. That visits every block.
+     */
+    String describeLiveBlocks();
 
     /**
      * Ends allocation, wakes waiting threads, and releases what is vacant. Blocks that are still live are logged once,

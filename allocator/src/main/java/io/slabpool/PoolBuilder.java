@@ -2,10 +2,14 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.cache.Sizing;
+import io.slabpool.housekeeper.Pace;
 import io.slabpool.os.BackEnd;
+import io.slabpool.slab.Shape;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.support.Bits;
 import java.time.Duration;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +25,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     /** Bounds a vacancy mask, and with it the time for which a size class is locked. */
     private static final long MOST_SLOTS_PER_SLAB = 1L << 20;
 
+    private static final long SMALLEST_SLAB = 4096;
     private static final int DERIVED = -1;
 
     private final String name;
@@ -28,11 +33,15 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     private long maxSize = 256L << 20;
     private long slabSize = DERIVED;
     private int cacheSize = DERIVED;
+    private long maxCachedSize = Sizing.DERIVED;
+    private double compactionShare = 0.1;
     private Duration releaseDelay = Duration.ofSeconds(10);
     private boolean wipeOnFree;
+    private boolean guardViews;
     private LeakDetection leakDetection = LeakDetection.SAMPLED;
     private @Nullable BackEnd backEnd;
     private boolean attended = true;
+    private LongSupplier clock = System::nanoTime;
 
     PoolBuilder(String name) {
         if (requireNonNull(name, "name").isBlank()) {
@@ -55,16 +64,39 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
 
     /** Sets the size of a slab: a power of two, no less than a page or a slot. The default suits the other settings. */
     public B slabSize(long bytes) {
-        slabSize = checkPowerOfTwo("slab-size", bytes, 4096, Settings.LARGEST_POOL);
+        slabSize = checkPowerOfTwo("slab-size", bytes, SMALLEST_SLAB, Shape.LARGEST_RANGE);
         return self();
     }
 
     /**
-     * Sets how many slots each cache may hold; 0 turns caching off. The default is 256, and fewer for slots above 4
-     * KiB. A variable pool scales any value down for its size classes above 4 KiB.
+     * Sets the most slots that one cache may grow to; 0 turns caching off. The default is 256 for slots of up to 4 KiB,
+     * and for larger ones as many as make 1 MiB, but at least 4. A variable pool scales any value down in that way for its
+     * size classes above 4 KiB.
      */
     public B cacheSize(int slots) {
         cacheSize = Settings.checkCacheSize(slots);
+        return self();
+    }
+
+    /**
+     * Sets the most bytes that all the pool's caches may hold together. The default is 48 MiB plus an eighth of the
+     * memory in use, at most a quarter of {@code max-size}, and always enough for one full cache.
+     */
+    public B maxCachedSize(long bytes) {
+        maxCachedSize = Settings.checkSize("max-cached-size", bytes, 0);
+        return self();
+    }
+
+    /**
+     * Sets the share of one core, from 0 to 1, that moving {@link Movable} blocks in the background may take. The default
+     * is 0.1. With 0 they move only in a {@link Pool#trim}, or to avoid an exhaustion.
+     */
+    public B compactionShare(double share) {
+        if (!(share >= 0 && share <= 1)) {
+            throw new InvalidSettingException(
+                    "compaction-share", share, "from 0 to 1, such as 0.1 for a tenth of a core");
+        }
+        compactionShare = share;
         return self();
     }
 
@@ -77,6 +109,17 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     /** Sets whether a block is zeroed when it is freed or moved. By default it is not, and new blocks hold old bytes. */
     public B wipeOnFree(boolean wipe) {
         wipeOnFree = wipe;
+        return self();
+    }
+
+    /**
+     * Sets whether a view throws {@link IllegalStateException} once its lease, pin or handle has ended, instead of
+     * reaching the next owner's bytes. By default it does not. This is for tests and for hunting a bug: ending a block
+     * that has had a view then takes tens of microseconds, and throws if an I/O operation is still using the view.
+     * Access through {@link Pool#memory} is not guarded. It needs native access.
+     */
+    public B guardViews(boolean guard) {
+        guardViews = guard;
         return self();
     }
 
@@ -101,8 +144,14 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         return self();
     }
 
+    /** Leaves the upkeep to the caller, and stops the clock, so that every thread counts as busy. */
     B unattended() {
         attended = false;
+        return clock(() -> 0);
+    }
+
+    B clock(LongSupplier nanoTime) {
+        clock = nanoTime;
         return self();
     }
 
@@ -114,22 +163,26 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         long stride = Bits.alignUp(slotSize, aligned);
         // With 64 slots or more, the remainder that no slot fits in is under 2% of the slab.
         long preferredSlab = Math.min(Math.max(64L << 10, 64 * stride), maxSize);
-        int cache = cacheSize == DERIVED ? Settings.cacheSizeFor(stride, Settings.DEFAULT_CACHE_SIZE) : cacheSize;
-        return settings(slotSize, aligned, slabSize(stride, preferredSlab), cache);
+        int cache = cacheSize == DERIVED ? Sizing.cacheSizeFor(stride, Sizing.DEFAULT_CACHE_SIZE) : cacheSize;
+        return settings(
+                slotSize,
+                aligned,
+                slabSize(stride, Math.max(preferredSlab, backEnd().pageSize())),
+                cache);
     }
 
     Settings variableSettings() {
-        // Small enough for every size class to have a few slabs. At 128 KiB a slab's page of states is 3% of it.
+        // Small enough for every size class to have a few slabs, even if they must share a page.
         long preferredSlab = Math.min(Long.highestOneBit(maxSize) / 256, 128L << 10);
         long slab = slabSize(Math.max(SizeLadder.SMALLEST, alignment), preferredSlab);
-        return settings(0, alignment, slab, cacheSize == DERIVED ? Settings.DEFAULT_CACHE_SIZE : cacheSize);
+        return settings(0, alignment, slab, cacheSize == DERIVED ? Sizing.DEFAULT_CACHE_SIZE : cacheSize);
     }
 
     private long slabSize(long stride, long preferred) {
-        long least = Math.max(Bits.ceilPowerOfTwo(stride), backEnd().pageSize());
         if (slabSize == DERIVED) {
-            return Bits.ceilPowerOfTwo(Math.max(least, preferred));
+            return Bits.ceilPowerOfTwo(Math.max(Math.max(stride, SMALLEST_SLAB), preferred));
         }
+        long least = Math.max(Bits.ceilPowerOfTwo(stride), backEnd().pageSize());
         long most = Math.min(Long.highestOneBit(stride * MOST_SLOTS_PER_SLAB), Long.highestOneBit(maxSize));
         return checkPowerOfTwo("slab-size", slabSize, least, Math.max(least, most));
     }
@@ -137,16 +190,14 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     private Settings settings(long slotSize, long aligned, long slab, int cache) {
         return new Settings(
                 name,
-                slotSize,
-                aligned,
-                maxSize,
-                slab,
+                new Shape(backEnd(), slotSize, aligned, maxSize, slab, wipeOnFree),
                 cache,
-                releaseDelay,
-                wipeOnFree,
+                maxCachedSize,
+                new Pace(releaseDelay, compactionShare),
                 leakDetection,
-                backEnd(),
-                attended);
+                guardViews,
+                attended,
+                clock);
     }
 
     private BackEnd backEnd() {

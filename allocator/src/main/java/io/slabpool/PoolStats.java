@@ -3,7 +3,6 @@ package io.slabpool;
 import io.slabpool.cache.CacheCounts;
 import io.slabpool.slab.Slabs;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
@@ -35,57 +34,85 @@ public final class PoolStats {
     private final long rejectedHandles;
     private final long leaks;
     private final long relocations;
+    private final long maxCachedBytes;
+    private final boolean cacheBudgetLimited;
+    private final long movableBlocks;
+    private final long openPins;
+    private final long compactedBlocks;
+    private final long compactedBytes;
 
     PoolStats(AbstractPool pool) {
-        Slabs slabs = pool.stock.slabs;
+        Slabs slabs = pool.slabs;
+        long budget = pool.caches.budgetBytes();
         settings = pool.settings;
-        sizeClasses = Arrays.stream(pool.stock.classes)
-                .map(each -> new SizeClassStats(each.sizeClass(), each.counts()))
+        sizeClasses = pool.caches.families().stream()
+                .map(family -> new SizeClassStats(family, budget))
                 .toList();
+        maxCachedBytes = budget;
+        cacheBudgetLimited = pool.caches.areHeldBackByBudget();
         caches = sizeClasses.stream().map(each -> each.caches).reduce(CacheCounts.ZERO, CacheCounts::plus);
-        largeBytes = pool.stock.largeBlocks.bytes();
-        largeAllocations = pool.stock.largeBlocks.allocations();
-        cacheSize = pool.stock.cacheSize();
+        largeBytes = pool.classes.large().bytes();
+        largeAllocations = pool.classes.large().allocations();
+        cacheSize = pool.caches.cacheSize();
         releaseDelay = pool.upkeep.releaseDelay();
         committedBytes = slabs.committedBytes();
         sideTableBytes = slabs.sideTableBytes();
         pending = pool.admission.pending();
-        largeBlocks = pool.stock.largeBlocks.count();
+        largeBlocks = pool.classes.large().count();
         slabsReleased = slabs.slabsReleased();
         releasedBytes = slabs.releasedBytes();
-        waits = pool.admission.waits.sum();
-        waitTime = Duration.ofNanos(pool.admission.waitNanos.sum());
-        exhaustions = pool.admission.exhaustions.sum();
+        waits = pool.admission.waits();
+        waitTime = Duration.ofNanos(pool.admission.waitNanos());
+        exhaustions = pool.admission.exhaustions();
         rejectedHandles = pool.rejectedHandles.sum();
-        leaks = pool.leases.leaks();
+        leaks = pool.leaks.leaks();
         relocations = pool.relocations.sum();
+        movableBlocks = Math.max(pool.movables.blocks.sum(), 0);
+        openPins = Math.max(pool.movables.pins.sum(), 0);
+        compactedBlocks = pool.compaction.movedBlocks();
+        compactedBytes = pool.compaction.movedBytes();
     }
 
     // Settings
 
     /** Returns the bytes in each block of a fixed pool, or 0 for a variable pool. */
     public long slotSize() {
-        return settings.slotSize();
+        return settings.shape().slotSize();
     }
 
     /** Returns the power of two that every block's address is a multiple of. */
     public long alignment() {
-        return settings.alignment();
+        return settings.shape().alignment();
     }
 
     /** Returns the limit on slab memory. */
     public long maxBytes() {
-        return settings.maxSize();
+        return settings.shape().maxSize();
     }
 
     /** Returns the size of a slab in bytes. */
     public long slabSize() {
-        return settings.slabSize();
+        return settings.shape().unitSize();
     }
 
-    /** Returns how many slots each cache may hold. */
+    /** Returns the most slots that one cache may grow to. {@link SizeClassStats#cacheCapacity} has it for each size. */
     public int cacheSize() {
         return cacheSize;
+    }
+
+    /** Returns the most bytes that all caches may hold together: {@code max-cached-size}, or its default at the moment. */
+    public long maxCachedBytes() {
+        return maxCachedBytes;
+    }
+
+    /** Returns the share of one core that compaction in the background may take. */
+    public double compactionShare() {
+        return settings.pace().compactionShare();
+    }
+
+    /** Returns whether a view throws once its block has ended. */
+    public boolean guardViews() {
+        return settings.guardViews();
     }
 
     /** Returns how long memory stays vacant before it is released. */
@@ -95,7 +122,7 @@ public final class PoolStats {
 
     /** Returns whether freed blocks are zeroed. */
     public boolean wipeOnFree() {
-        return settings.wipeOnFree();
+        return settings.shape().wipeOnFree();
     }
 
     /** Returns how hard the pool looks for leaks. */
@@ -105,7 +132,7 @@ public final class PoolStats {
 
     /** Returns {@code mmap}, or {@code arena} for a pool that is preallocated and cannot release memory. */
     public String backEnd() {
-        return settings.backEnd().name();
+        return settings.shape().backEnd().name();
     }
 
     // Levels
@@ -135,12 +162,22 @@ public final class PoolStats {
         return sideTableBytes;
     }
 
-    /** Returns cached slots over the capacity of the caches in use, from 0 to 1. */
+    /** Returns the share of committed memory that holds no live block, from 0 to 1. */
+    public double memoryWaste() {
+        return ratio(Math.max(committedBytes - usedBytes(), 0), committedBytes);
+    }
+
+    /** Returns whether a busy cache has been kept from growing by {@link #maxCachedBytes} within the last moments. */
+    public boolean cacheBudgetLimited() {
+        return cacheBudgetLimited;
+    }
+
+    /** Returns cached slots over the capacity that the caches have grown to, from 0 to 1. */
     public double cacheOccupancy() {
         return ratio(caches.cachedSlots(), caches.capacity());
     }
 
-    /** Returns the vacant share of the slabs that the pool holds, from 0 to 1. */
+    /** Returns the vacant share of the slabs that the pool holds, from 0 to 1, even where their pages are released. */
     public double slabVacancy() {
         long vacant = bytesIn(SizeClassStats::vacantSlots);
         return ratio(vacant, vacant + cachedBytes() + usedBytes());
@@ -168,6 +205,16 @@ public final class PoolStats {
         return largeBlocks;
     }
 
+    /** Returns how many of the live blocks are movable. */
+    public long movableBlocks() {
+        return movableBlocks;
+    }
+
+    /** Returns how many pins are open. */
+    public long openPins() {
+        return openPins;
+    }
+
     // Totals, which only grow
 
     /** Returns how many blocks have been allocated. */
@@ -175,7 +222,7 @@ public final class PoolStats {
         return caches.allocations() + largeAllocations;
     }
 
-    /** Returns how many allocations had to go to the slabs. Large blocks, which are never cached, do not count. */
+    /** Returns how many allocations had to go to the slabs. Large and movable blocks, never cached, do not count. */
     public long cacheMisses() {
         return caches.misses();
     }
@@ -215,7 +262,7 @@ public final class PoolStats {
         return rejectedHandles;
     }
 
-    /** Returns how many tracked leases were garbage-collected unclosed. */
+    /** Returns how many tracked leases, movable blocks and pins were garbage-collected unclosed. */
     public long leaks() {
         return leaks;
     }
@@ -223,6 +270,16 @@ public final class PoolStats {
     /** Returns how many blocks {@link Pool#relocate} has moved. */
     public long relocations() {
         return relocations;
+    }
+
+    /** Returns how many times the pool has moved a movable block. */
+    public long compactedBlocks() {
+        return compactedBlocks;
+    }
+
+    /** Returns the bytes that those moves copied. */
+    public long compactedBytes() {
+        return compactedBytes;
     }
 
     @Override

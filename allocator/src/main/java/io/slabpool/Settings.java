@@ -1,41 +1,38 @@
 package io.slabpool;
 
-import io.slabpool.os.BackEnd;
+import io.slabpool.housekeeper.Pace;
+import io.slabpool.slab.Shape;
 import java.time.Duration;
+import java.util.function.LongSupplier;
 
 /**
  * What a pool is built from, checked and with every default filled in.
  *
- * @param slotSize 0 for a variable pool
- * @param attended whether the housekeeper visits; if not, the caller runs the pool's upkeep on a clock of its own
+ * @param attended whether the housekeeper visits; if not, the caller runs the pool's upkeep
+ * @param clock in nanoseconds
  */
 record Settings(
         String name,
-        long slotSize,
-        long alignment,
-        long maxSize,
-        long slabSize,
+        Shape shape,
         int cacheSize,
-        Duration releaseDelay,
-        boolean wipeOnFree,
+        long maxCachedSize,
+        Pace pace,
         LeakDetection leakDetection,
-        BackEnd backEnd,
-        boolean attended) {
-
-    static final long LARGEST_POOL = 1L << 40;
-    static final int DEFAULT_CACHE_SIZE = 256;
-
-    /** Above this slot size a cache holds fewer slots, so that it holds no more bytes. */
-    private static final long LARGE_SLOT = 4096;
-
-    /** Scales a cache size down for large slots, to no less than a sixty-fourth. */
-    static int cacheSizeFor(long slotSize, int cacheSize) {
-        return Math.clamp(cacheSize * LARGE_SLOT / slotSize, Math.ceilDiv(cacheSize, 64), cacheSize);
-    }
+        boolean guardViews,
+        boolean attended,
+        LongSupplier clock) {
 
     static long checkSize(String setting, long bytes) {
-        if (bytes < 1 || bytes > LARGEST_POOL) {
-            throw new InvalidSettingException(setting, bytes, "from 1 byte to 1TB (" + LARGEST_POOL + " bytes)");
+        return checkSize(setting, bytes, 1);
+    }
+
+    static long checkSize(String setting, long bytes, int least) {
+        if (bytes < least || bytes > Shape.LARGEST_RANGE) {
+            throw new InvalidSettingException(
+                    setting,
+                    bytes,
+                    "from " + least + (least == 1 ? " byte" : " bytes") + " to 1TB (" + Shape.LARGEST_RANGE
+                            + " bytes)");
         }
         return bytes;
     }

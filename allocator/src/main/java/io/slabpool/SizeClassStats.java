@@ -1,6 +1,7 @@
 package io.slabpool;
 
 import io.slabpool.cache.CacheCounts;
+import io.slabpool.cache.Family;
 import io.slabpool.slab.SizeClass;
 import java.util.Arrays;
 
@@ -11,15 +12,18 @@ public final class SizeClassStats {
     final int[] slabsByTenth;
 
     private final long slotSize;
+    private final int cacheCapacity;
     private final long slots;
     private final long takenSlots;
 
-    SizeClassStats(SizeClass sizeClass, CacheCounts caches) {
-        this.caches = caches;
+    SizeClassStats(Family family, long budget) {
+        SizeClass sizeClass = family.sizeClass();
+        this.caches = family.counts();
+        this.cacheCapacity = (int) Math.min(family.ceiling(), budget / sizeClass.blockSize());
         this.slabsByTenth = sizeClass.slabsByTenth();
         this.slotSize = sizeClass.blockSize();
         this.slots = sizeClass.slotCount();
-        this.takenSlots = Math.min(sizeClass.takenSlots(), slots);
+        this.takenSlots = Math.clamp(sizeClass.takenSlots(), 0, slots);
     }
 
     /** Returns the bytes in each block. */
@@ -45,5 +49,10 @@ public final class SizeClassStats {
     /** Returns how many slots are neither live nor cached. */
     public long vacantSlots() {
         return slots - liveBlocks() - cachedSlots();
+    }
+
+    /** Returns the most slots of this size that one cache can grow to, given {@code cache-size} and the budget. */
+    public int cacheCapacity() {
+        return cacheCapacity;
     }
 }

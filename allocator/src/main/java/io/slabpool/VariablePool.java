@@ -1,6 +1,7 @@
 package io.slabpool;
 
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A pool of blocks of any size, from 1 byte to the pool's {@code max-size}.
@@ -12,8 +13,9 @@ import java.time.Duration;
  * }
  * }
  *
- * <p>Sizes are rounded up, by at most a quarter above 64 bytes. A size of 0 or less, or above {@code max-size}, gets an
- * {@link IllegalArgumentException} at once from every method here.
+ * <p>Sizes are rounded up, by at most a quarter above 64 bytes. A negative size, or one above {@code max-size}, gets an
+ * {@link IllegalArgumentException} at once from every method here. So does 0 from those that return a handle, while a
+ * lease or a movable block may be empty, and then takes no room.
  *
  * <p>A new block holds old bytes unless the pool wipes on free. Threads that wait at the limit are served in order of
  * arrival, ahead of every later request, however small. Once the pool is closed, every way to allocate throws {@link
@@ -45,11 +47,25 @@ public interface VariablePool extends Pool {
     long allocate(long size, Duration timeout) throws InterruptedException;
 
     /**
+     * Grows or shrinks a block, in place where it can, and keeps as many of its bytes as fit. No other thread may use the
+     * block meanwhile. Shrinking never fails for lack of room: the block then stays larger than it need be.
+     *
+     * @return the block's handle. If it is a new one, it replaces the old one and its views
+     * @throws PoolExhaustedException if the pool has no room for it; the block is untouched
+     * @throws InvalidHandleException if the handle names no live block of this pool; nothing changes
+     */
+    long reallocate(long handle, long size);
+
+    /**
      * Allocates a block for use in try-with-resources, with views of exactly {@code size} bytes.
      *
      * @throws PoolExhaustedException if the pool has no room for it
      */
     Lease lease(long size);
+
+    /** Like {@link #lease(long)}, but returns null if there is no room. */
+    @Nullable
+    Lease tryLease(long size);
 
     /**
      * Allocates a block for use in try-with-resources, with views of exactly {@code size} bytes, waiting up to {@code
@@ -59,6 +75,20 @@ public interface VariablePool extends Pool {
      * @throws InterruptedException if the thread is interrupted while it waits
      */
     Lease lease(long size, Duration timeout) throws InterruptedException;
+
+    /**
+     * Allocates a block of {@code size} bytes that the pool may move.
+     *
+     * @throws PoolExhaustedException if the pool has no room for it
+     */
+    Movable movable(long size);
+
+    /**
+     * Allocates a block that the pool may move, and copies {@code bytes} into it.
+     *
+     * @throws PoolExhaustedException if the pool has no room for it
+     */
+    Movable movable(byte[] bytes);
 
     /** Collects the settings of a {@link VariablePool}. */
     final class Builder extends PoolBuilder<Builder> {

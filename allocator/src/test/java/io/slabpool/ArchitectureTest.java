@@ -30,7 +30,8 @@ class ArchitectureTest {
 
     @Test
     void eachLayerKnowsOnlyThoseBelowIt() {
-        String[] layers = Stream.of(".support", ".os", ".span", ".slab", ".cache", ".leak", ".housekeeper", "")
+        String[] layers = Stream.of(
+                        ".support", ".os", ".span", ".slab", ".cache", ".limit", ".leak", ".housekeeper", "")
                 .map(suffix -> "io.slabpool" + suffix)
                 .toArray(String[]::new);
 
@@ -85,6 +86,8 @@ class ArchitectureTest {
                         "FixedPool",
                         "VariablePool",
                         "Lease",
+                        "Movable",
+                        "Pin",
                         "LocalCache",
                         "PoolBuilder",
                         "FixedPool$Builder",

@@ -61,7 +61,7 @@ interface BlockContract extends Contract {
     @Test
     default void theBlockFreedLastIsReusedFirstAndStillHoldsItsBytes() {
         Client client = open();
-        List<Block> blocks = client.allocate(3);
+        List<Block> blocks = client.allocate(64); // enough to earn a cache
         blocks.forEach(block -> block.bytes().fill((byte) 7));
         blocks.get(0).free();
         blocks.get(2).free();

@@ -41,7 +41,7 @@ interface HandleContract extends Contract {
         Client client = open(200, _ -> {});
         MemorySegment memory = client.pool.memory();
 
-        assertThat(memory.byteSize()).isEqualTo(MIB);
+        assertThat(memory.byteSize()).isEqualTo(client.pool instanceof VariablePool && setup().mmap() ? 8 * MIB : MIB);
         for (Block block : client.allocate(2000)) {
             assertThat(block.handle()).isNotEqualTo(NONE);
             assertThat(memory.address() + client.pool.offset(block.handle()))

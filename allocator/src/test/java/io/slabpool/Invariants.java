@@ -4,7 +4,10 @@ import static io.slabpool.support.Invariant.require;
 import static io.slabpool.support.Invariant.requireEqual;
 
 import io.slabpool.cache.CacheInvariants;
-import io.slabpool.cache.Caches;
+import io.slabpool.cache.Family;
+import io.slabpool.cache.Gate;
+import io.slabpool.cache.Sizing;
+import io.slabpool.housekeeper.Upkeeps;
 import io.slabpool.slab.SlabInvariants;
 import io.slabpool.slab.SlabInvariants.Census;
 
@@ -20,27 +23,28 @@ public final class Invariants {
      */
     public static void check(Pool pool) {
         AbstractPool engine = (AbstractPool) pool;
-        synchronized (engine.upkeep) {
-            checkLayers(engine);
-        }
+        Upkeeps.whileKeptOut(engine.upkeep, () -> checkLayers(engine));
     }
 
     private static void checkLayers(AbstractPool pool) {
-        SlabInvariants slabs = new SlabInvariants(pool.stock.slabs, pool.settings.backEnd());
+        SlabInvariants slabs = new SlabInvariants(pool.classes);
         Census large = slabs.checkLargeBlocks();
         long liveBlocks = large.live();
         long usedBytes = large.liveBytes();
         long cachedBytes = 0;
         long slabCount = 0;
-        for (int index = 0; index < pool.stock.classes.length; index++) {
-            Caches caches = pool.stock.classes[index];
-            Census census = slabs.check(caches.sizeClass(), index, CacheInvariants.check(caches));
+        for (Family family : pool.caches.families()) {
+            Census census = slabs.check(family.sizeClass(), CacheInvariants.check(family));
             liveBlocks += census.live();
             usedBytes += census.liveBytes();
-            cachedBytes += census.cached() * caches.sizeClass().blockSize();
+            cachedBytes += census.cached() * family.sizeClass().blockSize();
             slabCount += census.slabs();
         }
         requireEqual(slabs.liveStates(), liveBlocks, "no slot outside a slab is live");
+        slabs.checkAccounts();
+        long granted = CacheInvariants.checkBudget(pool.caches);
+        long budget = pool.settings.maxCachedSize();
+        require(budget == Sizing.DERIVED || granted <= budget, "the caches are within max-cached-size", granted);
 
         PoolStats stats = pool.stats();
         requireEqual(stats.liveBlocks(), liveBlocks, "liveBlocks counts the live slots");
@@ -59,8 +63,10 @@ public final class Invariants {
                 stats.committedBytes(),
                 stats.maxBytes());
         require(stats.allocations() >= liveBlocks, "every live block was counted", stats.allocations(), liveBlocks);
+        boolean dry = pool.gate.drySpell() != Gate.NO_SPELL;
+        require(!dry || cachedBytes == 0, "nothing is cached in a dry spell", cachedBytes);
         require(
-                pool.gate.isOpen() == (stats.pending() == 0 && !pool.admission.isClosed()),
+                (pool.gate.isOpen() || dry) == (stats.pending() == 0 && !pool.admission.isClosed()),
                 "the gate is shut only for waiters, or for good",
                 stats.pending());
     }

@@ -16,48 +16,48 @@ class InvariantsTest {
 
     static Stream<Arguments> faults() {
         return Stream.of(
-                fault(
-                        "a slot is exactly one of",
-                        (stock, live) -> stock.slabs.states().retire(live)),
-                fault("a slot is exactly one of", (stock, live) -> stock.classes[0].give(SlotStates.successor(live))),
-                fault(
-                        "a slot is exactly one of",
-                        (stock, live) -> stock.classes[0].sizeClass().give(live)),
-                fault("no slot is cached twice", (stock, _) -> {
-                    long handle = stock.classes[0].take();
-                    stock.classes[0].give(handle);
-                    stock.classes[0].give(handle);
+                fault("a slot is exactly one of", (pool, live) -> pool.states.retire(live)),
+                fault("a slot is exactly one of", (pool, live) -> pool.family.give(SlotStates.successor(live))),
+                fault("a slot is exactly one of", (pool, live) -> pool.classes.give(live)),
+                fault("no slot is cached twice", (pool, _) -> {
+                    long handle = pool.take(0);
+                    pool.allocate(); // makes room for both
+                    pool.give(0, handle);
+                    pool.give(0, handle);
                 }),
-                fault("a ceiling obeys", (stock, _) -> stock.gate.shut()),
-                fault("the gate is shut only", (stock, _) -> {
-                    stock.gate.shut();
-                    stock.reclaim();
+                fault("a ceiling obeys", (pool, _) -> pool.gate.shut()),
+                fault("the gate is shut only", (pool, _) -> {
+                    pool.gate.shut();
+                    pool.caches.drain();
                 }),
-                fault("a slab counts its taken slots", (stock, _) -> SlabFaults.flipVacancyBit(stock.slabs)),
+                fault("a slab counts its ready slots", (pool, _) -> SlabFaults.flipReadyBit(pool.slabs)),
                 fault(
                         "a slab is filed by its occupancy",
-                        (stock, _) -> SlabFaults.misfile(stock.slabs, stock.classes[0].sizeClass())),
-                fault("spans tile the range", (stock, _) -> SlabFaults.loseSpan(stock.slabs)),
-                fault("the pages under a taken slot", (stock, _) -> SlabFaults.vacateAllPages(stock.slabs)),
-                fault("the states of an open slab", (stock, _) -> SlabFaults.vacateAllStates(stock.slabs)),
-                fault("a free span holds on to no page", (stock, _) -> SlabFaults.claimLastPage(stock.slabs)));
+                        (pool, _) -> SlabFaults.misfile(pool.slabs, pool.family.sizeClass())),
+                fault("spans tile the range", (pool, _) -> SlabFaults.loseSpan(pool.slabs)),
+                fault("the quota counts", (pool, _) -> SlabFaults.loseQuota(pool.slabs)),
+                fault("the pages under a slot", (pool, _) -> SlabFaults.vacateAllPages(pool.slabs)),
+                fault("the states of an open slab", (pool, _) -> SlabFaults.vacateAllStates(pool.slabs)),
+                fault("only open slabs hold pages of states", (pool, _) -> SlabFaults.claimLastStates(pool.slabs)),
+                fault("a free span holds on to no page", (pool, _) -> SlabFaults.claimLastPage(pool.slabs)));
     }
 
     @ParameterizedTest(name = "{0}")
     @MethodSource("faults")
-    void namesTheInvariantThatAFaultBreaks(String invariant, ObjLongConsumer<Stock> fault) {
+    void namesTheInvariantThatAFaultBreaks(String invariant, ObjLongConsumer<DefaultFixedPool> fault) {
         FixedPool pool = FixedPool.builder("damaged", 64).unattended().build(); // not fit to be closed afterwards
         long live = pool.allocate();
+        PoolTest.repeat(20, pool::allocate).forEach(pool::free); // which earns a cache
         Invariants.check(pool);
 
-        fault.accept(((AbstractPool) pool).stock, live);
+        fault.accept((DefaultFixedPool) pool, live);
 
         assertThatThrownBy(() -> Invariants.check(pool))
                 .isInstanceOf(AssertionError.class)
                 .hasMessageContaining(invariant);
     }
 
-    private static Arguments fault(String invariant, ObjLongConsumer<Stock> fault) {
+    private static Arguments fault(String invariant, ObjLongConsumer<DefaultFixedPool> fault) {
         return arguments(invariant, fault);
     }
 }

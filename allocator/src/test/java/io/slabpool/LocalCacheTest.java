@@ -23,7 +23,9 @@ class LocalCacheTest extends PoolTest {
 
     private LocalCache cacheHoldingEverySlot() {
         LocalCache cache = pool.localCache();
-        repeat(10, cache::allocate).forEach(cache::free);
+        for (int round = 0; round < 3; round++) { // the first two earn its capacity
+            repeat(10, cache::allocate).forEach(cache::free);
+        }
         return cache;
     }
 

@@ -1,5 +1,6 @@
 package io.slabpool;
 
+import io.slabpool.housekeeper.Upkeep;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
@@ -17,10 +18,10 @@ final class ManualClock {
 
     void advance(Duration time) {
         long left = time.toNanos();
-        for (long due = upkeep.run(now); due <= left; due = upkeep.run(now)) {
-            now += due;
-            left -= due;
+        for (long due = upkeep.run(now); left > 0 || due == 0; due = upkeep.run(now)) {
+            long step = Math.min(due, left); // an idle pool has nothing due, and is visited once more at the end
+            now += step;
+            left -= step;
         }
-        now += left;
     }
 }

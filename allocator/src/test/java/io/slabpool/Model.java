@@ -29,6 +29,10 @@ final class Model {
         FREE_MANY,
         REPLACE,
         RELOCATE,
+        REALLOCATE,
+        ALLOCATE_MOVABLES,
+        CLOSE_MOVABLES,
+        PIN_OR_UNPIN,
         USE_DEAD_HANDLE,
         SWITCH_LOCAL_CACHE,
         SET_CACHE_SIZE,
@@ -36,7 +40,7 @@ final class Model {
         TRIM
     }
 
-    private record Live(long handle, long requested, long offset, long size, byte stamp) {}
+    private record Live(long handle, long requested, long offset, long size, byte stamp, boolean isAsAllocated) {}
 
     private final Pool pool;
     private final PoolStats settings;
@@ -45,6 +49,7 @@ final class Model {
     private final NavigableMap<Long, Live> byOffset = new TreeMap<>();
     private final List<Long> dead = new ArrayList<>(List.of(NONE));
     private final Set<Long> issued = new HashSet<>(dead);
+    private final MovableModel movables;
     private LocalCache local;
     private long allocations;
 
@@ -52,6 +57,7 @@ final class Model {
         this.pool = pool;
         this.settings = pool.stats();
         this.clock = new ManualClock(pool);
+        this.movables = new MovableModel(pool);
     }
 
     void perform(Action action, Random random) {
@@ -62,6 +68,10 @@ final class Model {
             case FREE_MANY -> withRandomBlocks(random.nextInt(live.size() + 1), random, this::free);
             case REPLACE -> withRandomBlocks(1, random, this::replace);
             case RELOCATE -> withRandomBlocks(random.nextInt(100), random, this::relocate);
+            case REALLOCATE -> withRandomBlocks(random.nextInt(8), random, block -> reallocate(block, random));
+            case ALLOCATE_MOVABLES -> allocations += movables.allocate(random.nextInt(300), sizeFrom(random));
+            case CLOSE_MOVABLES -> movables.closeSome(random);
+            case PIN_OR_UNPIN -> movables.pinOrUnpinSome(random);
             case USE_DEAD_HANDLE -> assertRejected(dead.get(random.nextInt(dead.size())));
             case SWITCH_LOCAL_CACHE -> useLocalCache(local == null);
             case SET_CACHE_SIZE -> pool.setCacheSize(random.nextInt(1 << random.nextInt(10)));
@@ -69,15 +79,17 @@ final class Model {
             case TRIM -> trim();
         }
         PoolStats stats = pool.stats();
-        assertThat(stats.liveBlocks()).isEqualTo(live.size());
+        assertThat(stats.liveBlocks()).isEqualTo(live.size() + movables.count());
         assertThat(stats.usedBytes())
-                .isEqualTo(live.stream().mapToLong(Live::size).sum());
+                .isEqualTo(live.stream().mapToLong(Live::size).sum() + movables.usedBytes());
+        movables.check();
         assertThat(stats.allocations()).isEqualTo(allocations);
     }
 
     /** Whatever happened, an emptied pool gives everything back and can be filled to its limit. */
     void finish() {
         withRandomBlocks(live.size(), new Random(0), this::free);
+        movables.closeAll();
         useLocalCache(false);
         if (settings.backEnd().equals("mmap")) {
             clock.advance(settings.releaseDelay().multipliedBy(2));
@@ -103,11 +115,11 @@ final class Model {
     private boolean allocate(long size) {
         long handle = pool instanceof FixedPool fixed ? tryAllocate(fixed) : ((VariablePool) pool).tryAllocate(size);
         if (handle == NONE) {
-            assertThat(live).as("blocks in an exhausted pool").isNotEmpty();
+            assertTrulyExhausted(size);
             return false;
         }
         allocations++;
-        Live block = add(handle, size, (byte) (allocations | 1));
+        Live block = add(handle, size, (byte) (allocations | 1), true);
         if (settings.wipeOnFree()) {
             assertFilled(pool.segment(handle), 0);
         }
@@ -115,8 +127,53 @@ final class Model {
         return true;
     }
 
+    /** Where addresses are plenty and each slab has pages of its own, only the count of pages may refuse a request. */
+    private void assertTrulyExhausted(long size) {
+        assertThat(live.size() + movables.count())
+                .as("blocks in an exhausted pool")
+                .isPositive();
+        if (pool.memory().byteSize() > settings.maxBytes() && settings.slabSize() >= page() && movables.count() == 0) {
+            long needed = Math.max(aligned(size) * 5 / 4, 64) + 2 * page();
+            assertThat(bytesOfPagesUnder(block -> aligned(block.size)) + needed)
+                    .as("pages in an exhausted pool")
+                    .isGreaterThan(settings.maxBytes());
+        }
+    }
+
+    private void reallocate(Live block, Random random) {
+        if (!(pool instanceof VariablePool variable)) {
+            live.add(block);
+            return;
+        }
+        long size = random.nextBoolean()
+                ? sizeFrom(random)
+                : Math.clamp(block.size + random.nextLong(-block.size, block.size), 1, settings.maxBytes());
+        long handle;
+        try {
+            handle = variable.reallocate(block.handle, size);
+        } catch (PoolExhaustedException _) {
+            assertThat(size).as("a size that was refused").isGreaterThan(block.size);
+            assertFilled(pool.segment(block.handle), block.stamp);
+            live.add(block);
+            return;
+        }
+        byOffset.remove(block.offset);
+        if (handle == block.handle) {
+            assertThat(pool.offset(handle)).isEqualTo(block.offset);
+            issued.remove(handle);
+        } else {
+            dead.add(block.handle);
+            allocations++;
+        }
+        MemorySegment bytes = pool.segment(handle);
+        assertFilled(bytes.asSlice(0, Math.min(size, block.size)), block.stamp);
+        assertThat(bytes.byteSize()).isGreaterThanOrEqualTo(size);
+        add(handle, size > block.size ? size : bytes.byteSize(), block.stamp, false); // a full pool may not shrink it
+        bytes.fill(block.stamp);
+    }
+
     private long tryAllocate(FixedPool fixed) {
-        boolean full = live.size() == capacity();
+        boolean full = live.size() + movables.count() == capacity();
         if (local == null) {
             long handle = fixed.tryAllocate();
             assertThat(handle == NONE).as("exhausted exactly when full").isEqualTo(full);
@@ -153,7 +210,10 @@ final class Model {
 
     private void replace(Live block) {
         free(block);
-        assertThat(allocate(block.requested)).as("room for what was just freed").isTrue();
+        boolean served = allocate(block.requested);
+        assertThat(served || !block.isAsAllocated)
+                .as("room for what was just freed")
+                .isTrue();
     }
 
     private void relocate(Live block) {
@@ -162,7 +222,8 @@ final class Model {
             live.add(block);
         } else {
             bury(block);
-            assertThat(add(moved, block.requested, block.stamp).size).isEqualTo(block.size);
+            assertThat(add(moved, block.requested, block.stamp, block.isAsAllocated).size)
+                    .isEqualTo(block.size);
         }
         assertFilled(pool.segment(moved), block.stamp);
     }
@@ -182,26 +243,36 @@ final class Model {
     private void trim() {
         long before = pool.stats().committedBytes();
         long released = pool.trim();
-        assertThat(released).isEqualTo(before - pool.stats().committedBytes());
-        if (local == null && settings.backEnd().equals("mmap")) {
-            assertThat(pool.stats().committedBytes())
+        long committed = pool.stats().committedBytes();
+        if (movables.count() == 0) { // moving them can commit pages too
+            assertThat(released).isEqualTo(before - committed);
+        }
+        if (local == null && settings.backEnd().equals("mmap") && movables.count() == 0) {
+            // A page that slabs share stays for as long as any of them is open.
+            long shared = settings.slabSize() < page() ? 2 * page() * (PoolTest.slabsOf(pool) + live.size()) : 0;
+            assertThat(committed)
                     .as("committed after a trim")
-                    .isBetween(bytesOfPagesUnder(Live::size), bytesOfPagesUnder(block -> aligned(block.size)));
+                    .isBetween(
+                            Math.min(bytesOfPagesUnder(Live::size), settings.maxBytes()),
+                            bytesOfPagesUnder(block -> aligned(block.size)) + shared);
         }
     }
 
     /** The padding that alignment puts behind a block may stay committed with it. */
     private long bytesOfPagesUnder(ToLongFunction<Live> extent) {
-        long page = ((AbstractPool) pool).settings.backEnd().pageSize();
+        long page = page();
         long bytes = 0;
         long covered = 0;
         for (Live block : byOffset.values()) {
-            long end =
-                    Math.min(Math.ceilDiv(block.offset + extent.applyAsLong(block), page) * page, settings.maxBytes());
+            long end = Math.ceilDiv(block.offset + extent.applyAsLong(block), page) * page;
             bytes += end - Math.max(covered, block.offset / page * page);
             covered = end;
         }
         return bytes;
+    }
+
+    private long page() {
+        return ((AbstractPool) pool).settings.shape().backEnd().pageSize();
     }
 
     /** Takes the blocks off the live list; an action that leaves one alive puts it back. */
@@ -212,9 +283,9 @@ final class Model {
         }
     }
 
-    private Live add(long handle, long requested, byte stamp) {
+    private Live add(long handle, long requested, byte stamp, boolean isAsAllocated) {
         MemorySegment segment = pool.segment(handle);
-        Live block = new Live(handle, requested, pool.offset(handle), segment.byteSize(), stamp);
+        Live block = new Live(handle, requested, pool.offset(handle), segment.byteSize(), stamp, isAsAllocated);
         Map.Entry<Long, Live> below = byOffset.lowerEntry(block.offset + block.size);
         assertThat(below == null || below.getKey() + below.getValue().size <= block.offset)
                 .as("no overlap")

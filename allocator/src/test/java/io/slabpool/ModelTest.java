@@ -27,7 +27,14 @@ class ModelTest {
 
     /** A {@code slabShift} of 0 leaves the slab size to the builder; others count up from the smallest valid one. */
     record Shape(
-            long maxSize, long alignment, int slabShift, int cacheSize, boolean wipe, boolean tracked, Memory memory) {
+            long maxSize,
+            long alignment,
+            int slabShift,
+            int cacheSize,
+            long budget,
+            boolean wipe,
+            boolean tracked,
+            Memory memory) {
 
         <B extends PoolBuilder<B>> B applyTo(B builder, long slotSize) {
             BackEnd backEnd = switch (memory) {
@@ -38,6 +45,9 @@ class ModelTest {
             long smallestSlab = Math.max(Long.highestOneBit(2 * slotSize - 1), Math.max(alignment, backEnd.pageSize()));
             if (slabShift > 0 && smallestSlab << (slabShift - 1) <= maxSize) {
                 builder.slabSize(smallestSlab << (slabShift - 1));
+            }
+            if (budget >= 0) {
+                builder.maxCachedSize(budget);
             }
             return builder.backEnd(backEnd)
                     .unattended()
@@ -95,6 +105,7 @@ class ModelTest {
                         Arbitraries.of(8L, 1L, 2L, 16L, 64L, 1024L, 8192L),
                         Arbitraries.integers().between(0, 3),
                         Arbitraries.of(0, 1, 2, 3, 7, 100, 256, Integer.MAX_VALUE),
+                        Arbitraries.of(-1L, 0L, 1000L, 50_000L),
                         Arbitraries.of(false, true),
                         Arbitraries.of(0, 1, 2, 3, 4, 5, 6, 7).map(one -> one == 7),
                         Arbitraries.of(Memory.class))

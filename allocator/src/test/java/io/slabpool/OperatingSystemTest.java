@@ -155,17 +155,17 @@ class OperatingSystemTest extends PoolTest {
     }
 
     @Test
-    void aLastPageThatMaxSizeCutsShortCountsOnlyItsOwnBytes() {
-        VariablePool pool = open(VariablePool.builder("odd").maxSize(os.pageSize() + 100L));
+    void aMaxSizeThatEndsWithinAPageIsKeptToTheByte() {
+        long maxSize = os.pageSize() + 100L;
+        VariablePool pool = open(VariablePool.builder("odd").maxSize(maxSize));
         long first = pool.allocate(os.pageSize());
-        long last = pool.allocate(16);
+        List<Long> rest = repeat(100 / 16, () -> pool.allocate(16));
 
+        assertThat(pool.tryAllocate(16)).isEqualTo(Pool.NONE);
+        assertThat(pool.stats().committedBytes()).isEqualTo(maxSize);
         pool.free(first);
-        assertThat(pool.trim()).isEqualTo(os.pageSize());
-        assertThat(pool.stats().committedBytes()).isEqualTo(100);
-
-        pool.free(last);
-        assertThat(pool.trim()).isEqualTo(100);
+        rest.forEach(pool::free);
+        assertThat(pool.trim()).isEqualTo(maxSize);
         assertThat(pool.stats().committedBytes()).isZero();
     }
 }

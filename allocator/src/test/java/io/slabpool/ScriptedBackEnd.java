@@ -15,9 +15,6 @@ final class ScriptedBackEnd implements BackEnd {
     volatile boolean refusesRelease;
     volatile Runnable duringRelease = () -> {};
 
-    /** Runs once, when {@link #canRelease} is next asked. A region asks just before it vacates pages. */
-    volatile Runnable beforeNextAnswer = () -> {};
-
     private final BackEnd real = BackEnd.best();
     private final int pageSize;
 
@@ -49,9 +46,6 @@ final class ScriptedBackEnd implements BackEnd {
 
     @Override
     public boolean canRelease() {
-        Runnable script = beforeNextAnswer;
-        beforeNextAnswer = () -> {};
-        script.run();
         return real.canRelease();
     }
 

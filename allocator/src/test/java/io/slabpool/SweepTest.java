@@ -5,10 +5,9 @@ import static io.slabpool.Bytes.MIB;
 import static io.slabpool.Bytes.assertFilled;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slabpool.housekeeper.Pace;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -43,7 +42,7 @@ class SweepTest extends PoolTest {
             clock.advance(TICK);
             taken = taken.plus(TICK);
             assertThat(os.releases.get() - before).isLessThanOrEqualTo(1);
-            assertThat(taken).isLessThan(delay.dividedBy(Upkeep.SWEEPS_PER_DELAY));
+            assertThat(taken).isLessThan(delay.dividedBy(Pace.SWEEPS_PER_DELAY));
         }
         assertThat(os.releases).hasValueGreaterThanOrEqualTo(32);
     }
@@ -70,36 +69,6 @@ class SweepTest extends PoolTest {
         handles.forEach(handle -> assertFilled(pool.segment(handle).asSlice(0, 8), 7));
     }
 
-    @Test
-    void aSlabThatIsBeingSweptGivesNoSlotButStaysInTheStatistics() {
-        List<Long> handles = repeat(2 * SLOTS_PER_SLAB, this::allocate);
-        handles.subList(0, 4).forEach(pool::free); // the first slab is the fuller one
-        handles.subList(SLOTS_PER_SLAB, SLOTS_PER_SLAB + 8).forEach(pool::free);
-
-        List<Long> seen = whileTheFirstSlabIsSwept(() -> List.of(slabsOf(pool), slabOf(allocate())));
-
-        assertThat(seen).containsExactly(2L, 1L);
-        assertThat(slabOf(allocate())).as("afterwards").isZero();
-    }
-
-    @Test
-    void aSlabThatEmptiesWhileItIsSweptIsClosedOnlyAfterwards() {
-        List<Long> handles = repeat(5 * SLOTS_PER_SLAB, this::allocate);
-        pool.free(handles.removeFirst());
-
-        long lowestSlab = whileTheFirstSlabIsSwept(() -> {
-            handles.reversed().forEach(pool::free); // by the first slab's turn, the class has all its spares
-            return repeat(3 * SLOTS_PER_SLAB, this::allocate).stream()
-                    .mapToLong(this::slabOf)
-                    .min()
-                    .orElseThrow();
-        });
-
-        assertThat(lowestSlab).as("of the new blocks").isPositive();
-        pool.trim();
-        assertThat(pool.stats().committedBytes()).isEqualTo(3 * MIB);
-    }
-
     private void advanceToFirstRelease(Duration delay) {
         pool.setReleaseDelay(delay);
         repeat(SIZE / SLOT, this::allocate).forEach(pool::free);
@@ -110,26 +79,7 @@ class SweepTest extends PoolTest {
         }
     }
 
-    /** Trims, and has another thread do some work between the sweep's choice of pages and its vacating them. */
-    private <T> T whileTheFirstSlabIsSwept(Callable<T> work) {
-        CompletableFuture<T> result = new CompletableFuture<>();
-        os.beforeNextAnswer = () -> {
-            try {
-                result.complete(Threads.start(false, work).join());
-            } catch (Exception e) {
-                result.completeExceptionally(e);
-            }
-        };
-        pool.trim();
-        assertThat(result).isDone();
-        return result.join();
-    }
-
     private long allocate() {
         return pool.allocate(SLOT);
-    }
-
-    private long slabOf(long handle) {
-        return pool.offset(handle) / SLOT / SLOTS_PER_SLAB;
     }
 }

@@ -94,12 +94,19 @@ class VariablePoolTest extends PoolTest {
     void anImpossibleSizeIsRefusedAtOnceByEveryForm(long size) {
         VariablePool pool = poolOf(MIB);
         Duration forever = Duration.ofDays(1);
-        List<ThrowingCallable> forms = List.of(
+        long block = pool.allocate(1);
+        List<ThrowingCallable> forms = new ArrayList<>(List.of(
                 () -> pool.allocate(size),
                 () -> pool.tryAllocate(size),
                 () -> pool.allocate(size, forever),
-                () -> pool.lease(size),
-                () -> pool.lease(size, forever));
+                () -> pool.reallocate(block, size)));
+        if (size != 0) {
+            forms.addAll(List.of(
+                    () -> pool.lease(size),
+                    () -> pool.tryLease(size),
+                    () -> pool.lease(size, forever),
+                    () -> pool.movable(size)));
+        }
 
         forms.forEach(form -> assertThatIllegalArgumentException()
                 .isThrownBy(form)

@@ -1,5 +1,7 @@
 package io.slabpool.cache;
 
+import io.slabpool.os.Fences;
+
 /** A ring for three entries that holds 1, 2 and so on, and whose positions are about to outgrow an int. */
 final class SmallRing extends Ring {
 
@@ -8,6 +10,7 @@ final class SmallRing extends Ring {
     SmallRing(int size) {
         top = Integer.MAX_VALUE;
         bottom = top;
+        floor = top;
         resize(CAPACITY + 1);
         allow(CAPACITY);
         for (int entry = 1; entry <= size; entry++) {
@@ -15,10 +18,12 @@ final class SmallRing extends Ring {
         }
     }
 
-    /** Evicts as a cache does, and returns the entries as the digits of a number, oldest first. */
+    /** Evicts as a raid does, and returns the entries as the digits of a number, oldest first. */
     long evict(int count) {
         long digits = 0;
-        for (int left = claimOldest(count); left > 0; left--) {
+        claim(count);
+        Fences.heavy();
+        for (int left = removeOldest(claimed()); left > 0; left--) {
             digits = 10 * digits + entryAt(bottom - left);
         }
         allow(CAPACITY);

@@ -8,10 +8,12 @@ import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link Ring} and its traffic with the slabs: a miss refills it, and a full one evicts its oldest entries. */
+/**
+ * A {@link Ring} and its traffic with the slabs: a miss refills it, and a full one evicts its oldest entries. It starts
+ * with no capacity, and that traffic is what earns it some.
+ */
 public final class Cache extends Ring {
 
     enum Kind {
@@ -23,22 +25,20 @@ public final class Cache extends Ring {
         LOCAL
     }
 
+    static final int MOST_SLOTS = (1 << 30) - 1;
+
     /** The most slots that move under one hold of a size class's lock. */
     private static final int MAX_BATCH = 256;
 
-    private static final int MAX_LENGTH = 1 << 30;
     private static final long[] NOTHING = {};
-    private static final VarHandle LOCKED = Fields.handle(MethodHandles.lookup(), "locked", boolean.class);
     private static final VarHandle FAST_USER = Fields.handle(MethodHandles.lookup(), "fastUser", Thread.class);
 
     final Kind kind;
     final @Nullable Thread owner;
+    final Family family;
 
-    private final Caches family;
     private final SizeClass sizeClass;
-
-    @SuppressWarnings("unused") // through LOCKED
-    private boolean locked;
+    private final Usage usage;
 
     /**
      * A local cache's owner, while it may take the fast path. Nobody else can touch such a cache, but anyone can clear
@@ -49,9 +49,17 @@ public final class Cache extends Ring {
     private @Nullable Thread fastUser;
 
     // Written under the lock. Statistics read them in a harmless race.
+    int capacity;
     long misses;
     long evictions;
-    private long popsAtLastSweep;
+
+    // The budget's. What is charged exceeds the capacity only until the slots of a claim have been evicted.
+    int charged;
+    int place;
+    int bidRound;
+
+    /** Whether the user has had no room since the cache was last emptied for a search. */
+    private boolean drained;
 
     /** What the last sweep left, oldest first. */
     private long[] lastSeen = NOTHING;
@@ -59,29 +67,34 @@ public final class Cache extends Ring {
     @SuppressWarnings("unused") // keeps the next object off the ring's cache line
     private long q0, q1, q2, q3, q4, q5, q6, q7;
 
-    Cache(Caches family, Kind kind, @Nullable Thread owner) {
+    Cache(Family family, Kind kind, @Nullable Thread owner) {
         this.family = family;
         this.sizeClass = family.sizeClass();
         this.kind = kind;
         this.owner = owner;
+        this.usage = new Usage(family.now());
     }
+
+    // For the user.
 
     @SuppressWarnings("ReferenceEquality")
     public boolean isFastFor(Thread thread) {
         return fastUser == thread;
     }
 
-    /** By the owner of a local cache: obeys the capacity, and reopens the fast path unless the gate is shut. */
+    /** By the owner of a local cache: obeys the cache size, and reopens the fast path if the gate is open. */
     public void resume() {
-        FAST_USER.setVolatile(this, owner); // before reading the gate and the capacity, whose writers alert afterwards
-        shrinkTo(family.capacity());
+        FAST_USER.setVolatile(this, owner); // before reading the gate and the ceiling, whose writers alert afterwards
+        lock();
+        try {
+            evictOldest(size() - family.ceiling());
+            settle();
+        } finally {
+            unlock();
+        }
         if (!family.gate().isOpen()) {
             alert();
         }
-    }
-
-    void alert() {
-        FAST_USER.setVolatile(this, (Thread) null);
     }
 
     /** By the owner of a seat: returns a slot's next handle, or {@code NONE}. */
@@ -90,8 +103,11 @@ public final class Cache extends Ring {
         return handle != NONE ? handle : miss();
     }
 
-    /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is shut. */
+    /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is not open. */
     public long miss() {
+        if (isEmpty() && !family.gate().isOpen()) {
+            return NONE;
+        }
         lock();
         try {
             return popOrRefill();
@@ -100,7 +116,7 @@ public final class Cache extends Ring {
         }
     }
 
-    /** By the owner: caches a slot. Returns false if it met the ceiling, as it does while the gate is shut. */
+    /** By the owner: caches a slot. Returns false if it met the ceiling, as it does while the gate is not open. */
     public boolean give(long handle) {
         if (isOverfull()) { // the last overflow may have ended in an error, such as a stack overflow
             overflow();
@@ -123,6 +139,9 @@ public final class Cache extends Ring {
 
     /** By the user, under the lock. */
     long popOrRefill() {
+        if (claimed() > 0) {
+            settle();
+        }
         return !isEmpty() || refill() ? popAlone() : NONE;
     }
 
@@ -131,30 +150,39 @@ public final class Cache extends Ring {
         if (isOverfull()) {
             makeRoom();
         }
-        if (!push(handle)) {
+        boolean fits = hasRoom();
+        pushAlone(handle);
+        if (!fits) {
             makeRoom();
         }
     }
 
     private boolean refill() {
-        if (!family.gate().isOpen()) {
+        earn(batchFor(capacity));
+        if (!family.gate().isOpen()) { // after earning, so that a search which finds no holder has been seen here
             return false;
         }
-        int capacity = family.capacity();
-        int batch = batchFor(capacity);
+        int batch = batchFor(room());
         if (entries.length < 2 * batch) {
             resize((int) Bits.ceilPowerOfTwo(2L * batch));
         }
         int count = sizeClass.refill(entries, batch);
         load(count);
-        allow(capacity);
+        allowRoom();
         misses += Math.min(count, 1);
         return count > 0;
     }
 
     /** Leaves the cache empty if the gate is shut. */
     private void makeRoom() {
-        int room = family.room();
+        family.gate().endDrySpell();
+        if (claimed() > 0) {
+            settle();
+        }
+        if (size() > capacity) {
+            earn(batchFor(capacity));
+        }
+        int room = room();
         if (room == 0) {
             evictOldest(size()); // only passing through, so not counted
         } else if (size() > room) {
@@ -162,43 +190,98 @@ public final class Cache extends Ring {
         } else if (size() == entries.length) {
             resize(2 * entries.length);
         }
-        allow(room);
+        allowRoom();
     }
 
-    /** Evicts all but the newest {@code keep} entries. Any thread may, unless the cache is local and its owner alive. */
-    public void shrinkTo(int keep) {
-        lock();
-        try {
-            int room = family.room();
-            allow(room); // first, or the user could go on pushing up to the old ceiling
-            evictOldest(size() - keep);
-            allow(room);
-        } finally {
-            unlock();
+    private void earn(int traffic) {
+        if (!usage.addTraffic(traffic, capacity)) {
+            return;
         }
+        double rate = usage.endSample(family.now());
+        long slotSize = sizeClass.blockSize();
+        int more = Sizing.grown(capacity, slotSize, family.ceiling()) - capacity;
+        if (more > 0 && Sizing.earnsMore(rate) && family.gate().isOpen()) {
+            if (capacity == 0) {
+                usage.forgetObservations();
+            }
+            double worth = rate / ((double) Math.max(capacity, 1) * slotSize);
+            capacity += family.budget().grant(this, more, slotSize, worth);
+        }
+    }
+
+    // For a raid, under the lock. Each returns whether it has made a claim, which must be settled.
+
+    /** Claims all that the cache holds. One that has lain idle since the last search loses its capacity too. */
+    boolean claimForSearch() {
+        if (drained) {
+            capacity = 0;
+        }
+        drained = true;
+        return claimAll();
+    }
+
+    /** Lowers the capacity, and if it was higher claims all that the cache holds. */
+    boolean claimAbove(int slots) {
+        if (capacity <= slots) {
+            return false;
+        }
+        capacity = slots;
+        return claimAll();
     }
 
     /**
-     * Evicts what has lain untouched since the last call: all of an idle cache, the depths of a busy one. A slot's
-     * handle changes with every use, so comparing entries tells which those are, at no cost to the user.
+     * Claims what has lain untouched since the last call: all of an idle cache, the depths of a busy one. A slot's handle
+     * changes with every use, so comparing entries tells which those are, at no cost to the user.
      */
-    void evictCold() {
+    boolean claimCold(long now) {
+        if (!Sizing.keepsCapacity(rateOfUse(now))) {
+            lastSeen = NOTHING;
+            return claimAbove(0);
+        }
+        long[] seen = new long[size()];
+        Arrays.setAll(seen, i -> entryAt(bottom + i)); // racy, but only a count comes of it
+        int firstChanged = Arrays.mismatch(seen, lastSeen);
+        int cold = firstChanged < 0 ? seen.length : firstChanged;
+        lastSeen = Arrays.copyOfRange(seen, cold, seen.length);
+        claim(cold);
+        return cold > 0;
+    }
+
+    private boolean claimAll() {
+        allow(0);
+        claim(MOST_SLOTS);
+        return true;
+    }
+
+    /** Under the lock: evicts what was claimed, and only then returns the capacity that was taken away. */
+    void settle() {
+        evictOldest(claimed());
+        capacity = Math.min(capacity, family.ceiling());
+        if (charged > capacity) {
+            family.budget().refund(this, capacity, sizeClass.blockSize());
+        }
+        allowRoom();
+    }
+
+    /** Gives back all slots and capacity. For the owner of a local cache, or for anyone once the owner is dead. */
+    public void empty() {
         lock();
         try {
-            long[] seen = new long[size()];
-            Arrays.setAll(seen, i -> entryAt(bottom + i)); // racy, but only a count comes of it
-            int firstChanged = Arrays.mismatch(seen, lastSeen);
-            int evicted = evictOldest(firstChanged < 0 ? seen.length : firstChanged);
-            allow(family.room());
-            lastSeen = Arrays.copyOfRange(seen, evicted, seen.length);
-            popsAtLastSweep = pops;
+            capacity = 0;
+            claimAll();
+            settle();
         } finally {
             unlock();
         }
     }
 
-    boolean isInUse() {
-        return size() > 0 || pops != popsAtLastSweep;
+    void alert() {
+        FAST_USER.setVolatile(this, (Thread) null);
+    }
+
+    /** Under the lock. */
+    double rateOfUse(long now) {
+        return usage.observe(2 * pops - lent(), now);
     }
 
     /** Seeing a thread dead also makes all its writes visible. */
@@ -206,46 +289,27 @@ public final class Cache extends Ring {
         return owner != null && !owner.isAlive();
     }
 
+    /** How many slots the cache may hold at the moment. */
+    int room() {
+        return family.gate().isOpen() ? Math.min(capacity, family.ceiling()) : 0;
+    }
+
+    private void allowRoom() {
+        int room = room();
+        drained &= room == 0;
+        allow(room);
+    }
+
     private int evictOldest(int count) {
-        int claimed = count > 0 ? claimOldest(count) : 0;
-        for (int left = claimed; left > 0; left -= MAX_BATCH) {
+        int removed = removeOldest(Math.max(count, 0));
+        for (int left = removed; left > 0; left -= MAX_BATCH) {
             sizeClass.evict(entries, (int) (bottom - left), Math.min(left, MAX_BATCH));
         }
-        return claimed;
+        return removed;
     }
 
     /** Half a cache, so that the next refill or eviction is as far off as it can be. */
     private static int batchFor(int capacity) {
         return Math.clamp(capacity / 2, 1, MAX_BATCH);
-    }
-
-    static int limit(long capacity) {
-        return (int) Math.min(capacity, MAX_LENGTH - 1);
-    }
-
-    // The JDK's locks pay a second fence to unlock, which a stripe would pay on every call. This one can do without,
-    // because it wakes nobody: the rare thread that must wait for it polls.
-
-    boolean tryLock() {
-        return LOCKED.compareAndSet(this, false, true);
-    }
-
-    void unlock() {
-        LOCKED.setRelease(this, false);
-    }
-
-    private void lock() {
-        boolean interrupted = false;
-        for (int attempt = 0; !tryLock(); attempt++) {
-            if (attempt < 256) {
-                Thread.onSpinWait();
-            } else {
-                interrupted |= Thread.interrupted(); // or parking would return at once
-                LockSupport.parkNanos(this, 20_000);
-            }
-        }
-        if (interrupted) {
-            Thread.currentThread().interrupt();
-        }
     }
 }

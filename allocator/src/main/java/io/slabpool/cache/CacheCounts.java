@@ -4,7 +4,7 @@ package io.slabpool.cache;
  * Totals over some caches.
  *
  * @param lent allocations less frees
- * @param capacity of only those that are in use
+ * @param capacity what they have earned
  */
 public record CacheCounts(long lent, long cachedSlots, long capacity, long allocations, long misses, long evictions) {
 

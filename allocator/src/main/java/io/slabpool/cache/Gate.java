@@ -1,26 +1,58 @@
 package io.slabpool.cache;
 
+import java.util.concurrent.atomic.AtomicLong;
+
 /**
- * Whether a pool's caches are in service. The gate shuts while memory is scarce, and for good when the pool closes.
+ * Whether a pool's caches are in service.
+ *
+ * <ul>
+ *   <li><em>Open</em>: they are.
+ *   <li><em>Shut</em>: someone is searching or waiting for room, or the pool has closed.
+ *   <li>In a <em>dry spell</em>: a search has emptied them all, and nothing has been freed since. The first free ends it.
+ * </ul>
  *
  * <p>A cache reads the gate under its own lock before it refills or raises its ceiling. So whoever shuts the gate and
  * then empties every cache knows that none will fill up again behind them, and that frees will take the slow path.
  */
 public final class Gate {
 
-    private volatile boolean shut;
+    /** No dry spell. The spells themselves have positive numbers. */
+    public static final long NO_SPELL = 0;
+
+    private static final long OPEN = 0;
+    private static final long SHUT = -1;
+
+    private final AtomicLong state = new AtomicLong(OPEN);
 
     public boolean isOpen() {
-        return !shut;
+        return state.get() == OPEN;
     }
 
-    public void shut() {
-        shut = true;
+    public long drySpell() {
+        return Math.max(state.get(), NO_SPELL);
+    }
+
+    /** By a free: opens the gate unless it is shut, and returns whether it is open. */
+    public boolean endDrySpell() {
+        long now = state.get();
+        return now == OPEN || (now != SHUT && state.compareAndSet(now, OPEN));
+    }
+
+    // The rest is for one thread at a time.
+
+    /** Returns the dry spell that this interrupts, if any. */
+    public long shut() {
+        return Math.max(state.getAndSet(SHUT), NO_SPELL);
     }
 
     public void open() {
-        if (shut) { // a needless write would cost every allocating thread a cache miss
-            shut = false;
+        if (!isOpen()) { // a needless write would cost other threads a cache miss
+            state.set(OPEN);
         }
+    }
+
+    /** Follows {@link #shut} and the emptying of every cache. */
+    public void beginDrySpell(long spell) {
+        state.set(spell);
     }
 }

@@ -2,32 +2,32 @@ package io.slabpool.cache;
 
 import static io.slabpool.slab.SlotStates.NONE;
 
+import io.slabpool.os.Fences;
+import io.slabpool.os.PollingLock;
 import io.slabpool.support.Bits;
 import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
- * A stack of handles in a ring buffer. Its <em>user</em> pushes and pops at the top without a lock, while whoever holds
- * the cache's lock takes the oldest entries from the bottom.
+ * A stack of handles in a ring buffer. Its <em>user</em> pushes and pops at the top with no atomic instruction, while
+ * whoever holds the lock takes the oldest entries from the bottom.
  *
  * <pre>
- *    bottom            top        ceiling      Positions have no end;
- *      | oldest .. newest |  room   |          an entry's index is its position modulo the length.
+ *    bottom    floor      top     ceiling      Positions have no end;
+ *      | claimed | .. newest | room |          an entry's index is its position modulo the length.
  * </pre>
  *
- * The two ends settle a dispute as Cilk's work-stealing deque does: each side moves its own end with a volatile update
- * and then reads the other's, so at least one of them sees the overlap and backs off. That update is all a pop costs.
- * It is how slots come back from a sleeping thread without its help.
+ * The user moves the top and then reads the floor or the ceiling. Another thread moves those two and then reads the top.
+ * With a pair of {@link Fences} between, at least one sees what the other did: either the user backs off and takes the
+ * lock, or the other thread counts the user's move. That is how slots come back from a sleeping thread without its help.
  *
- * <p>A push also moves first and looks afterwards, so that it notices a ceiling that was lowered while it ran. The ring
- * keeps a spare entry above the ceiling for that. A push has no fence, so it and a lowering can still miss each other.
- * That leaves one entry too many, which the next push notices.
+ * <p>Since a push moves first and looks afterwards, the ring keeps a spare entry above the ceiling.
  */
-abstract class Ring extends Padding {
+abstract class Ring extends PollingLock {
 
     private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", long.class);
-    private static final VarHandle BOTTOM = Fields.handle(MethodHandles.lookup(), "bottom", long.class);
+    private static final VarHandle FLOOR = Fields.handle(MethodHandles.lookup(), "floor", long.class);
     private static final VarHandle CEILING = Fields.handle(MethodHandles.lookup(), "ceiling", long.class);
 
     /** Its length is a power of two. Replaced only by the user, under the lock. */
@@ -36,8 +36,9 @@ abstract class Ring extends Padding {
     /** Written only by the user. */
     long top;
 
-    /** Written only under the lock. */
+    // Written only under the lock.
     long bottom;
+    long floor;
 
     /** Raised only after the entries below the bottom have been read, so that a push cannot overwrite them. */
     long ceiling;
@@ -59,17 +60,22 @@ abstract class Ring extends Padding {
         long[] ring = entries;
         ring[(int) position & (ring.length - 1)] = handle;
         TOP.setRelease(this, position + 1);
+        Fences.light();
         return position < (long) CEILING.getVolatile(this);
     }
 
     /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
     final long pop() {
-        long position = (long) TOP.getAndAdd(this, -1L) - 1;
-        if (position < (long) BOTTOM.getVolatile(this)) {
+        long position = top - 1;
+        long handle = entryAt(position);
+        TOP.setRelease(this, position);
+        Fences.light();
+        if (position < (long) FLOOR.getVolatile(this)) {
             TOP.setRelease(this, position + 1);
             return NONE;
         }
-        return popped(position);
+        pops++;
+        return handle;
     }
 
     // For when no other thread can be at the ring: no fences, and the caller checks first.
@@ -90,12 +96,8 @@ abstract class Ring extends Padding {
     }
 
     public final long popAlone() {
-        return popped(--top);
-    }
-
-    private long popped(long position) {
         pops++;
-        return entryAt(position);
+        return entryAt(--top);
     }
 
     final long entryAt(long position) {
@@ -118,23 +120,33 @@ abstract class Ring extends Padding {
         long start = Bits.alignUp(top, entries.length);
         restingTop += start + count - top;
         bottom = start;
+        floor = start;
         top = start + count;
     }
 
-    /** Under the lock: claims up to {@code count} entries, which lie just below the new bottom. Returns how many. */
-    final int claimOldest(int count) {
-        long from = bottom;
-        BOTTOM.setVolatile(this, from + count);
-        int claimed = Math.clamp((long) TOP.getVolatile(this) - from, 0, count);
-        if (claimed < count) {
-            BOTTOM.setVolatile(this, from + claimed);
-        }
-        return claimed;
+    /** Under the lock: asks the user to leave the oldest {@code count} entries alone, even some it has yet to push. */
+    final void claim(int count) {
+        FLOOR.setVolatile(this, Math.max(floor, bottom + count));
+    }
+
+    final int claimed() {
+        return (int) (floor - bottom);
+    }
+
+    /**
+     * Under the lock: takes up to {@code count} entries off the bottom, where they can still be read, and ends any claim.
+     * Returns how many. For the user, or for someone who has claimed them and then passed a heavy fence.
+     */
+    final int removeOldest(int count) {
+        int removed = Math.min(count, size());
+        bottom += removed;
+        FLOOR.setRelease(this, bottom);
+        return removed;
     }
 
     /** Under the lock: lets the ring hold {@code capacity} entries, as far as its length less the spare allows. */
     final void allow(int capacity) {
-        CEILING.setVolatile(this, bottom + Math.min(capacity, entries.length - 1));
+        CEILING.setRelease(this, bottom + Math.min(capacity, entries.length - 1));
     }
 
     /** By the user, under the lock: moves the entries to a ring of another length. */

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * Where a thread finds its own caches: one table per pool, with a row per seat and a column per size class. A thread's
  * id picks its row. The table is of fixed size, and a thread holds no reference to it.
  *
- * <p>A column is written under the lock of its {@link Caches}. A racing reader looks only at a cache's final owner,
+ * <p>A column is written under the lock of its {@link Family}. A racing reader looks only at a cache's final owner,
  * unless that is itself.
  */
 public final class Seats {
@@ -17,7 +17,7 @@ public final class Seats {
 
     private final @Nullable Cache[] table;
 
-    public Seats(int sizeClasses) {
+    Seats(int sizeClasses) {
         this.table = new Cache[ROWS * sizeClasses];
     }
 

@@ -4,6 +4,7 @@ import io.slabpool.support.Log;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
@@ -17,8 +18,24 @@ public final class Housekeeper {
         long run(long now);
     }
 
-    private static final long LONGEST_SLEEP = TimeUnit.MILLISECONDS.toNanos(500);
-    private static final List<Chore> CHORES = new CopyOnWriteArrayList<>();
+    /** From {@link Chore#run}: nothing is due, so the next round will do. */
+    public static final long WHENEVER = Long.MAX_VALUE;
+
+    /** Every chore is called this often, all in one waking, which is all that a thousand idle pools cost. */
+    private static final long ROUND = TimeUnit.MILLISECONDS.toNanos(250);
+
+    /** A chore, and when it next wants to run. That time belongs to the thread on duty. */
+    private static final class Entry {
+        final Chore chore;
+        long due;
+
+        Entry(Chore chore) {
+            this.chore = chore;
+        }
+    }
+
+    private static final List<Entry> CHORES = new CopyOnWriteArrayList<>();
+    private static final AtomicBoolean WOKEN = new AtomicBoolean();
 
     /** The thread on duty. One that finds another here, or none, ends. */
     private static volatile @Nullable Thread onDuty;
@@ -37,7 +54,7 @@ public final class Housekeeper {
             onDuty = thread;
             thread.start();
         }
-        CHORES.add(chore);
+        CHORES.add(new Entry(chore));
         wake();
     }
 
@@ -45,7 +62,7 @@ public final class Housekeeper {
     public static void remove(Chore chore) {
         Thread leaving;
         synchronized (Housekeeper.class) {
-            if (!CHORES.remove(chore) || !CHORES.isEmpty()) {
+            if (!CHORES.removeIf(entry -> entry.chore.equals(chore)) || !CHORES.isEmpty()) {
                 return;
             }
             leaving = onDuty;
@@ -59,23 +76,37 @@ public final class Housekeeper {
 
     /** Has every chore look at its schedule again. */
     public static void wake() {
+        WOKEN.set(true);
         LockSupport.unpark(onDuty);
     }
 
     private static void work() {
+        long nextRound = System.nanoTime();
         while (isOnDuty()) {
-            long sleep = LONGEST_SLEEP;
-            for (Chore chore : CHORES) {
-                try {
-                    sleep = Math.min(sleep, chore.run(System.nanoTime()));
-                } catch (Throwable e) {
-                    Log.warn("Housekeeping failed and will be tried again", e);
+            long now = System.nanoTime();
+            boolean round = WOKEN.getAndSet(false) || now - nextRound >= 0;
+            nextRound = round ? now + ROUND : nextRound;
+            long next = nextRound;
+            for (Entry entry : CHORES) {
+                if (round || now - entry.due >= 0) {
+                    run(entry);
                 }
+                next = entry.due - next < 0 ? entry.due : next;
             }
             Thread.interrupted(); // a stray interrupt would turn every later sleep into a spin
-            if (isOnDuty()) {
-                LockSupport.parkNanos(sleep);
+            if (isOnDuty() && !WOKEN.get()) {
+                LockSupport.parkNanos(next - System.nanoTime());
             }
+        }
+    }
+
+    private static void run(Entry entry) {
+        long now = System.nanoTime();
+        entry.due = now + ROUND;
+        try {
+            entry.due = now + Math.min(entry.chore.run(now), ROUND);
+        } catch (Throwable e) {
+            Log.warn("Housekeeping failed and will be tried again", e);
         }
     }
 

@@ -1,4 +1,4 @@
-/** The one background thread. */
+/** The one background thread, and what it does for each pool. */
 @NullMarked
 package io.slabpool.housekeeper;
 

@@ -63,10 +63,7 @@ public final class BlockHistory {
     public String describeLive() {
         Map<Character, Long> blocksBySite = new TreeMap<>();
         slabs.forEachLiveSlot((slab, slot) -> blocksBySite.merge(slab.noteOf(slot), 1L, Long::sum));
-        StringBuilder text = new StringBuilder();
-        blocksBySite.forEach((site, blocks) ->
-                text.append('\n').append(blocks).append(" allocated").append(sites.trace(site)));
-        return text.toString();
+        return sites.describe(blocksBySite, "allocated");
     }
 
     private void note(long handle, char site) {

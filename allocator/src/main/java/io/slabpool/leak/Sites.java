@@ -35,6 +35,14 @@ final class Sites {
         return traces.get(site);
     }
 
+    /** Returns a paragraph for each site, that starts with its count and the verb. */
+    String describe(Map<Character, Long> countsBySite, String verb) {
+        StringBuilder text = new StringBuilder();
+        countsBySite.forEach((site, count) ->
+                text.append('\n').append(count).append(' ').append(verb).append(trace(site)));
+        return text.toString();
+    }
+
     private synchronized char numberOf(String trace) {
         Character known = numbers.get(trace);
         if (known != null) {

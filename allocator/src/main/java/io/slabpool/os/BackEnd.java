@@ -24,6 +24,11 @@ public interface BackEnd {
      */
     MemorySegment reserve(long bytes, long alignment);
 
+    /** Whether that many addresses can be reserved and left unused at no cost to the rest of the process. */
+    default boolean canSpare(long bytes) {
+        return canRelease();
+    }
+
     /** Whether {@link #release} may be called. If not, all that is reserved is committed. */
     boolean canRelease();
 

@@ -1,9 +1,14 @@
 package io.slabpool.os;
 
+import org.jspecify.annotations.Nullable;
+
 /** Chooses the back end, once, when the first pool is built. */
 final class BackEnds {
 
     static final BackEnd BEST = choose();
+
+    /** Null where it may not be called. */
+    static final @Nullable Libc LIBC = BEST instanceof MmapBackEnd mmap ? mmap.libc : null;
 
     private BackEnds() {}
 

@@ -10,8 +10,9 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout.PathElement;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
 
-/** The C library's memory calls, on 64-bit Linux and macOS. Pointers travel as {@code long}. */
+/** The few calls that the engine makes to the C library, on 64-bit Linux and macOS. Pointers travel as {@code long}. */
 @SuppressWarnings("restricted")
 final class Libc {
 
@@ -24,7 +25,17 @@ final class Libc {
     private static final int MAP_NORESERVE_LINUX_POWER = 0x40;
     private static final int MADV_DONTNEED = 4;
     private static final int MADV_NOHUGEPAGE = 15;
+    private static final long MEMBARRIER_PRIVATE_EXPEDITED = 1 << 3;
+    private static final long MEMBARRIER_REGISTER_PRIVATE_EXPEDITED = 1 << 4;
     private static final long FAILED = -1;
+    private static final long UNKNOWN = -1;
+
+    /** The C library has no wrapper for this system call, whose number depends on the processor. */
+    private static final long SYS_MEMBARRIER = switch (System.getProperty("os.arch", "")) {
+        case "amd64" -> 324;
+        case "aarch64", "riscv64" -> 283;
+        default -> UNKNOWN;
+    };
 
     private final boolean linux;
     private final int mapFlags;
@@ -35,6 +46,11 @@ final class Libc {
             function("madvise", FunctionDescriptor.of(JAVA_INT, JAVA_LONG, JAVA_LONG, JAVA_INT));
     private final MethodHandle getpagesize = function("getpagesize", FunctionDescriptor.of(JAVA_INT));
     private final MethodHandle strerror = function("strerror", FunctionDescriptor.of(ADDRESS, JAVA_INT));
+    private final MethodHandle usleep = function("usleep", FunctionDescriptor.of(JAVA_INT, JAVA_INT));
+    private final MethodHandle syscall = function(
+            "syscall",
+            FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
+            Linker.Option.firstVariadicArg(1));
 
     private Libc(boolean linux, int mapFlags) {
         this.linux = linux;
@@ -90,6 +106,37 @@ final class Libc {
         call("munmap of " + bytes + " bytes", errno -> (int) munmap.invokeExact(errno, address, bytes));
     }
 
+    /** Sleeps as a platform thread does, whatever the caller is. */
+    void sleep(int micros) {
+        try {
+            call("usleep", errno -> (int) usleep.invokeExact(errno, micros));
+        } catch (RefusedException _) {
+            // A signal has ended the sleep early.
+        }
+    }
+
+    /** Returns whether {@link #membarrier} can be called from now on. */
+    boolean registerMembarrier() {
+        if (!linux || SYS_MEMBARRIER == UNKNOWN) {
+            return false;
+        }
+        try {
+            membarrier(MEMBARRIER_REGISTER_PRIVATE_EXPEDITED);
+            membarrier();
+            return true;
+        } catch (RefusedException _) {
+            return false; // a kernel before 4.14, or a sandbox
+        }
+    }
+
+    void membarrier() {
+        membarrier(MEMBARRIER_PRIVATE_EXPEDITED);
+    }
+
+    private void membarrier(long command) {
+        call("membarrier", errno -> (long) syscall.invokeExact(errno, SYS_MEMBARRIER, command, 0L, 0L));
+    }
+
     private long mmap(long address, long bytes, int flags) {
         return call("mmap of " + bytes + " bytes", errno ->
                 (long) mmap.invokeExact(errno, address, bytes, PROT_READ_WRITE, flags, -1, 0L));
@@ -118,12 +165,14 @@ final class Libc {
         }
     }
 
-    private static MethodHandle function(String name, FunctionDescriptor descriptor) {
+    private static MethodHandle function(String name, FunctionDescriptor descriptor, Linker.Option... more) {
         Linker linker = Linker.nativeLinker();
         MemorySegment symbol = linker.defaultLookup()
                 .find(name)
                 .orElseThrow(() -> new UnsupportedOperationException("the C library has no " + name));
-        return linker.downcallHandle(symbol, descriptor, Linker.Option.captureCallState("errno"));
+        Linker.Option[] options = Arrays.copyOf(more, more.length + 1);
+        options[more.length] = Linker.Option.captureCallState("errno");
+        return linker.downcallHandle(symbol, descriptor, options);
     }
 
     private interface Call {

@@ -1,54 +1,73 @@
 package io.slabpool.os;
 
+import io.slabpool.os.PageTable.Run;
 import io.slabpool.support.Bits;
-import io.slabpool.support.SparseArray;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayDeque;
 import java.util.Queue;
-import java.util.concurrent.ConcurrentLinkedQueue;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A reserved range whose pages go back to the operating system once they have been vacant for long enough.
+ * A reserved range, of which only so many pages may be committed at once. Pages go back to the operating system once
+ * they have been vacant for long enough, or as soon as others are wanted in their place.
  *
  * <p>The layer above calls {@link #claim} before it touches bytes, and {@link #vacate} while it still owns bytes that it
- * no longer needs. Neighbouring pages are released in one call whichever slabs they were part of, and no lock is held
- * during that call.
+ * no longer needs. Neighbouring pages are released in one call whichever slabs they were part of. The page table is not
+ * locked during that call, but a claim of those very pages waits for it, so a page is never released under its owner.
  *
- * <p>Thread-safe, except that ageing and releasing are for one thread at a time.
+ * <p>Thread-safe, except that {@link #age} and {@link #releaseNext} are for one thread at a time.
  */
 public final class Region {
+
+    /** The most sweeps that a vacant page's age can count. */
+    public static final int OLDEST = 5;
 
     /** Sees a range of bytes just before it is released, while nobody can claim it. */
     public interface LastLook {
         void at(long from, long to);
     }
 
-    final SparseArray<PageGroup> groups;
+    private enum Claim {
+        MADE,
+        OVER_LIMIT,
+        NEEDS_RELEASE,
+        BEING_RELEASED
+    }
+
+    final PageTable table;
 
     private final BackEnd backEnd;
     private final MemorySegment pages;
+    private final LastLook lastLook;
     private final long size;
+    private final long limit;
     private final int pageShift;
-    private final Queue<PageGroup> ageing = new ConcurrentLinkedQueue<>();
-    private final AtomicLong committedPages = new AtomicLong();
-    private final AtomicLong releasedBytes = new AtomicLong();
-    private final AtomicLong releasedMarks = new AtomicLong();
+
+    /** Guards the table and the run that is being released. */
+    private final PollingLock lock = new PollingLock();
+
+    private @Nullable Run releasing;
+
+    /** Held throughout a release, and guards the writing of these totals. */
+    private final PollingLock releaser = new PollingLock();
+
+    private volatile long releasedBytes;
+    private volatile long releasedMarks;
 
     private final Queue<PageGroup> due = new ArrayDeque<>();
     private int dueAge;
 
-    /** How far the last page reaches beyond the range, while it is committed. Those bytes are not counted. */
-    private volatile long overhang;
-
-    public Region(BackEnd backEnd, long size, long alignment) {
+    /** Reserves {@code size} bytes, of which {@code limit}, rounded up to whole pages, may be committed. */
+    public Region(BackEnd backEnd, long size, long alignment, long limit, LastLook lastLook) {
         int pageSize = backEnd.pageSize();
         this.backEnd = backEnd;
         this.size = size;
+        this.limit = limit;
+        this.lastLook = lastLook;
         this.pageShift = Bits.floorLog2(pageSize);
         this.pages = backEnd.reserve(Bits.alignUp(size, pageSize), Math.max(alignment, pageSize));
-        this.groups = new SparseArray<>((int) (size >>> pageShift >>> PageGroup.SHIFT) + 1);
+        this.table = new PageTable(size >>> pageShift);
     }
 
     public MemorySegment memory() {
@@ -63,55 +82,116 @@ public final class Region {
         return 1 << pageShift;
     }
 
-    /** Claims every page that the bytes {@code from} up to {@code to} touch. */
-    public void claim(long from, long to) {
+    public boolean canRelease() {
+        return backEnd.canRelease();
+    }
+
+    /** Whether the limit leaves room for that many more bytes of pages in use, as it does if it covers the range. */
+    public boolean hasRoomFor(long bytes) {
+        return size <= limit || table.inUse + pageAtOrAfter(bytes) <= pageAtOrAfter(limit);
+    }
+
+    /** A hint, unless the caller owns the page. */
+    public boolean isCommitted(long offset) {
+        return table.isCommitted(offset >>> pageShift);
+    }
+
+    /**
+     * Claims every page that the bytes {@code from} up to {@code to} touch, releasing vacant pages if it must. Returns
+     * false, with nothing claimed, if more pages would be in use than the limit allows.
+     */
+    public boolean claim(long from, long to) {
+        return claim(from, to, 0);
+    }
+
+    /** The same, for a caller that will release {@code credit} bytes of whole pages as fast as it touches these. */
+    public boolean claim(long from, long to, long credit) {
+        long first = from >>> pageShift;
         long end = pageAtOrAfter(to);
-        for (long page = from >>> pageShift; page < end; page = nextGroup(page)) {
-            PageGroup group = groupCreating(page);
-            int fresh = group.claim(indexIn(group, page), indexIn(group, end));
-            if (fresh > 0) {
-                committedPages.addAndGet(fresh);
+        for (int attempt = 0; ; attempt++) {
+            switch (tryClaim(first, end, pageAtOrAfter(limit + credit))) {
+                case MADE -> {
+                    return true;
+                }
+                case OVER_LIMIT -> {
+                    return false;
+                }
+                case BEING_RELEASED -> Backoff.pause(attempt);
+                case NEEDS_RELEASE -> {
+                    try {
+                        release(() -> table.findRunOutside(first, end));
+                    } catch (RefusedException _) {
+                        return false; // the housekeeper will meet the same refusal, and report it
+                    }
+                }
             }
         }
-        if (end << pageShift > size) {
-            overhang = pages.byteSize() - size;
+    }
+
+    private Claim tryClaim(long first, long end, long mostPages) {
+        lock.lock();
+        try {
+            if (releasing != null && releasing.from() < end && first < releasing.to()) {
+                return Claim.BEING_RELEASED;
+            }
+            long fresh = end - first - table.countCommitted(first, end);
+            long vacant = table.countVacant(first, end);
+            if (fresh + vacant == 0) {
+                return Claim.MADE;
+            }
+            if (table.inUse + fresh + vacant > mostPages) {
+                return Claim.OVER_LIMIT;
+            }
+            if (table.committed + fresh > mostPages) {
+                return Claim.NEEDS_RELEASE;
+            }
+            table.claim(first, end, fresh, vacant);
+            return Claim.MADE;
+        } finally {
+            lock.unlock();
         }
     }
 
     /** Gives up every page that lies wholly within the bytes {@code from} up to {@code to}. */
     public void vacate(long from, long to) {
+        vacate(from, to, 0);
+    }
+
+    /**
+     * The same, and marks a page in every {@code markEvery} bytes, whose release adds one to {@link #releasedMarks}
+     * unless it is claimed first.
+     */
+    public void vacate(long from, long to, long markEvery) {
         if (!backEnd.canRelease()) {
             return;
         }
+        long first = pageAtOrAfter(from);
         long end = to >= size ? pageAtOrAfter(size) : to >>> pageShift;
-        for (long page = pageAtOrAfter(from); page < end; page = nextGroup(page)) {
-            PageGroup group = group(page);
-            if (group != null && group.vacate(indexIn(group, page), indexIn(group, end))) {
-                ageing.add(group);
+        long step = pageAtOrAfter(markEvery);
+        lock.lock();
+        try {
+            table.vacate(first, end);
+            for (long page = first; step > 0 && page < end; page += step) {
+                table.mark(page, Math.min(page + step, end));
             }
-        }
-    }
-
-    /** Marks a vacated range, so that its release adds one to {@link #releasedMarks} unless it is claimed first. */
-    public void mark(long from, long to) {
-        long end = pageAtOrAfter(Math.min(to, size));
-        for (long page = from >>> pageShift; page < end; page = nextGroup(page)) {
-            PageGroup group = group(page);
-            if (group != null && group.mark(indexIn(group, page), indexIn(group, end))) {
-                return;
-            }
+        } finally {
+            lock.unlock();
         }
     }
 
     /** Makes every vacant page one sweep older. Those that have reached {@code dueAge} are then due for release. */
     public void age(int dueAge) {
         this.dueAge = dueAge;
-        for (int left = ageing.size(); left > 0; left--) {
-            PageGroup group = ageing.remove();
-            if (group.age() >= dueAge) {
-                due.add(group);
-            } else {
-                relist(group);
+        due.clear();
+        for (PageGroup group : locked(table::withVacantPages)) {
+            lock.lockAfterOthers();
+            try {
+                group.age();
+                if (group.has(dueAge)) {
+                    due.add(group);
+                }
+            } finally {
+                lock.unlock();
             }
         }
     }
@@ -124,97 +204,101 @@ public final class Region {
     /**
      * Releases what is still due among the next 512 neighbouring pages.
      *
-     * @throws RefusedException if a release was refused; the others were still made
+     * @throws RefusedException if a release was refused; those pages stay vacant, for the next sweep to try
      */
-    public void releaseNext(LastLook lastLook) {
+    public void releaseNext() {
         PageGroup group = due.remove();
-        RefusedException refusal = null;
-        try {
-            for (var run = group.beginRelease(0, dueAge); run != null; run = group.beginRelease(run.to(), dueAge)) {
-                try {
-                    release(group, run, lastLook);
-                } catch (RefusedException e) {
-                    refusal = e;
-                }
-            }
-        } finally {
-            relist(group);
+        for (long next = 0; next >= 0; ) {
+            long from = next;
+            next = release(() -> PageTable.findRun(group, dueAge, from, Long.MAX_VALUE));
         }
-        if (refusal != null) {
-            throw refusal;
+    }
+
+    /**
+     * Releases every vacant page at once.
+     *
+     * @throws RefusedException if a release was refused
+     */
+    public void releaseVacant() {
+        for (long next = 0; next >= 0; ) {
+            next = release(() -> table.findRunOutside(0, 0));
         }
     }
 
     public boolean hasVacantPages() {
-        return !ageing.isEmpty() || !due.isEmpty();
+        return table.committed > table.inUse;
     }
 
+    /** Leaves out the part of a page that lies beyond the limit. */
     public long committedBytes() {
-        return backEnd.canRelease() ? Math.clamp((committedPages.get() << pageShift) - overhang, 0, size) : size;
+        return backEnd.canRelease() ? Math.min(table.committed << pageShift, limit) : size;
     }
 
     public long releasedBytes() {
-        return releasedBytes.get();
+        return releasedBytes;
     }
 
     public long releasedMarks() {
-        return releasedMarks.get();
+        return releasedMarks;
     }
 
-    private void relist(PageGroup group) {
-        if (group.staysListed()) {
-            ageing.add(group);
+    /** Releases the run that {@code finder} picks under the lock. Returns the page after it, or -1 if there was none. */
+    private long release(Supplier<@Nullable Run> finder) {
+        releaser.lockAfterOthers();
+        try {
+            Run run;
+            lock.lock();
+            try {
+                run = finder.get();
+                releasing = run;
+            } finally {
+                lock.unlock();
+            }
+            return run == null ? -1 : release(run);
+        } finally {
+            releaser.unlock();
         }
     }
 
-    private void release(PageGroup group, PageGroup.Run run, LastLook lastLook) {
-        long from = (group.firstPage + run.from()) << pageShift;
-        long to = (group.firstPage + run.to()) << pageShift;
+    private long release(Run run) {
+        long from = run.from() << pageShift;
+        long to = run.to() << pageShift;
         boolean released = false;
         try {
             lastLook.at(from, Math.min(to, size));
             backEnd.release(pages.asSlice(from, to - from));
             released = true;
-            committedPages.addAndGet(run.from() - run.to());
-            if (to > size) {
-                overhang = 0;
-            }
-            releasedBytes.addAndGet(Math.min(to, size) - from);
-            releasedMarks.addAndGet(run.marks());
+            return run.to();
         } finally {
-            group.endRelease(run, released);
+            endRelease(run, released);
         }
     }
 
-    /** A racy read, which is safe: a group's state is final or behind its lock. */
-    private @Nullable PageGroup group(long page) {
-        return groups.get((int) (page >>> PageGroup.SHIFT));
-    }
-
-    private PageGroup groupCreating(long page) {
-        PageGroup group = group(page);
-        if (group != null) {
-            return group;
-        }
-        synchronized (groups) {
-            group = group(page);
-            if (group == null) {
-                group = new PageGroup(Bits.alignDown(page, PageGroup.PAGES));
-                groups.set((int) (page >>> PageGroup.SHIFT), group);
+    @SuppressWarnings("NonAtomicVolatileUpdate") // under the locks
+    private void endRelease(Run run, boolean released) {
+        lock.lock();
+        try {
+            releasing = null;
+            if (released) {
+                long before = committedBytes();
+                releasedMarks += table.released(run);
+                releasedBytes += before - committedBytes();
             }
-            return group;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private <T> T locked(Supplier<T> step) {
+        lock.lock();
+        try {
+            return step.get();
+        } finally {
+            lock.unlock();
         }
     }
 
     private long pageAtOrAfter(long offset) {
         return Bits.alignUp(offset, pageSize()) >>> pageShift;
-    }
-
-    private static long nextGroup(long page) {
-        return Bits.alignUp(page + 1, PageGroup.PAGES);
-    }
-
-    private static int indexIn(PageGroup group, long page) {
-        return (int) Math.min(page - group.firstPage, PageGroup.PAGES);
     }
 }

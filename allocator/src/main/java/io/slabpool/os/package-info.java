@@ -1,4 +1,4 @@
-/** Reserves address ranges, tracks which of their pages are in use, and releases the others. */
+/** Reserves address ranges, counts the pages in use, and releases the others. Locks and fences are here too. */
 @NullMarked
 package io.slabpool.os;
 

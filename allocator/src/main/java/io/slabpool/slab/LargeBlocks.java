@@ -2,48 +2,296 @@ package io.slabpool.slab;
 
 import static io.slabpool.slab.SlotStates.NONE;
 
-import java.util.concurrent.atomic.AtomicLong;
+import io.slabpool.os.PollingLock;
+import io.slabpool.os.RefusedException;
+import io.slabpool.os.Region;
+import io.slabpool.support.Bits;
+import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** Blocks too large for a size class. Each takes a span of its own, and is never cached. Thread-safe. */
+/**
+ * Blocks too large for a size class. Each has a span of its own, and whole pages of it.
+ *
+ * <p>The last few to be freed stay open as <em>spares</em> until the next sweep, so that a request of about the same size
+ * touches neither spans nor pages. A block that had to move in order to grow gets <em>headroom</em>: addresses behind it
+ * that cost no memory, and let it go on growing in place.
+ *
+ * <p>Thread-safe. Statistics read the counts without the lock.
+ */
 public final class LargeBlocks {
 
+    private static final int MOST_SPARES = 8;
+
+    /** A block that keeps growing is copied at a quarter of its size at most, a sixteenth, and so on. */
+    private static final int HEADROOM = 4;
+
+    private static final long LONGEST_COPY = 2L << 20;
+
+    /** Oldest first. */
+    final List<Slab> spares = new ArrayList<>(MOST_SPARES);
+
+    private final PollingLock lock = new PollingLock();
+    private final Set<Slab> withHeadroom = new HashSet<>();
+    private final SizeClasses family;
     private final Slabs slabs;
-    private final AtomicLong allocations = new AtomicLong();
-    private final AtomicLong count = new AtomicLong();
-    private final AtomicLong bytes = new AtomicLong();
+    private final Region region;
+    private final long maxSize;
+    private final long granule;
 
-    public LargeBlocks(Slabs slabs) {
-        this.slabs = slabs;
-    }
+    private long allocations;
+    private long count;
+    private long bytes;
 
-    /** Returns the next handle of a span of at least {@code size} bytes, or {@code NONE}. */
-    public long take(long size) {
-        Slab slab = slabs.openLarge(size);
-        if (slab == null) {
-            return NONE;
-        }
-        slabs.region.claim(slab.offset, slab.offset + slab.bytes);
-        allocations.incrementAndGet();
-        count.incrementAndGet();
-        bytes.addAndGet(slab.bytes);
-        return slabs.states().nextHandle(slab.firstSlot);
-    }
-
-    public void give(Slab slab) {
-        count.decrementAndGet();
-        bytes.addAndGet(-slab.bytes);
-        slabs.close(slab);
+    LargeBlocks(SizeClasses family) {
+        this.family = family;
+        this.slabs = family.slabs();
+        this.region = slabs.region;
+        this.maxSize = family.shape().maxSize();
+        this.granule = Math.min(region.pageSize(), family.shape().unitSize());
     }
 
     public long allocations() {
-        return allocations.get();
+        return allocations;
     }
 
     public long count() {
-        return count.get();
+        return count;
     }
 
     public long bytes() {
-        return bytes.get();
+        return bytes;
+    }
+
+    /** Returns the next handle of a block of at least {@code size} bytes, or {@code NONE}. */
+    public long take(long size) {
+        lock.lock();
+        try {
+            for (int index = spares.size() - 1; index >= 0; index--) {
+                long excess = spares.get(index).blockSize - size;
+                if (excess >= 0 && excess <= size / 8) {
+                    return issue(spares.remove(index));
+                }
+            }
+            return issue(open(size, size, null));
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** The same, for a block that is growing. */
+    public long takeWithHeadroom(long size) {
+        lock.lock();
+        try {
+            return issue(openWithHeadroom(size, null));
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    public void give(Slab slab) {
+        lock.lock();
+        try {
+            retire(slab);
+            if (spares.size() == MOST_SPARES) {
+                slabs.close(spares.removeFirst());
+            }
+            spares.add(slab);
+            slabs.noteChange();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Grows or shrinks a block in place, and returns whether it could. Shrinking always can. */
+    public boolean resize(Slab slab, long size) {
+        long before = slab.blockSize;
+        long kept = Math.min(rounded(size), before);
+        slabs.wipe(slab.offset + kept, before - kept);
+        lock.lock();
+        try {
+            if (size <= before) {
+                shrink(slab, kept);
+            } else {
+                closeSparesLocked(); // one may lie in the way
+                grow(slab, size);
+            }
+            bytes += slab.blockSize - before;
+            return slab.blockSize >= size;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /**
+     * Moves a block to a larger place when the limit has no room for both, by releasing the old pages as fast as the new
+     * ones are written. Returns the new block's next handle, or {@code NONE} with the old block untouched.
+     *
+     * <p>The pool counts as over its limit meanwhile, so the caller must keep out whoever would be refused for that.
+     */
+    public long moveAndRelease(Slab old, long size) {
+        if (!region.canRelease() || !releaseVacant()) {
+            return NONE;
+        }
+        Slab moved;
+        lock.lock();
+        try {
+            moved = openWithHeadroom(size, old);
+        } finally {
+            lock.unlock();
+        }
+        if (moved == null) {
+            return NONE;
+        }
+        // The pages that the block has gained are untouched, so that much can be resident twice.
+        long step = Math.min(Bits.alignUp(moved.blockSize - old.blockSize, region.pageSize()), LONGEST_COPY);
+        for (long done = 0; done < old.blockSize; done += step) {
+            long length = Math.min(step, old.blockSize - done);
+            MemorySegment.copy(slabs.memory(), old.offset + done, slabs.memory(), moved.offset + done, length);
+            slabs.wipe(old.offset + done, length);
+            region.vacate(Math.max(old.offset + done - region.pageSize(), old.offset), old.offset + done + length);
+            releaseVacant();
+        }
+        moved.note(moved.firstSlot, old.noteOf(old.firstSlot));
+        lock.lock();
+        try {
+            retire(old);
+            old.blockSize = 0; // its quota has gone to the new block
+            slabs.close(old);
+            return issue(moved);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Frees the addresses that blocks were keeping in order to grow. */
+    public void dropHeadroom() {
+        lock.lock();
+        try {
+            withHeadroom.forEach(slabs::cutOff);
+            withHeadroom.clear();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    void closeSpares() {
+        lock.lock();
+        try {
+            closeSparesLocked();
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    void tryCloseSpares() {
+        if (!spares.isEmpty() && lock.tryLock()) { // a harmless race
+            try {
+                closeSparesLocked();
+            } finally {
+                lock.unlock();
+            }
+        }
+    }
+
+    private void closeSparesLocked() {
+        while (!spares.isEmpty()) {
+            slabs.close(spares.removeLast());
+        }
+    }
+
+    private @Nullable Slab openWithHeadroom(long size, @Nullable Slab replaced) {
+        boolean roomy = region.size() > maxSize;
+        Slab slab = roomy ? open(size, Math.min(HEADROOM * size, maxSize), replaced) : null;
+        if (slab == null) {
+            return open(size, size, replaced);
+        }
+        withHeadroom.add(slab);
+        return slab;
+    }
+
+    /** Opens a span of {@code addresses} and backs {@code size} of it, counting what {@code replaced} holds as free. */
+    private @Nullable Slab open(long size, long addresses, @Nullable Slab replaced) {
+        long inherited = replaced == null ? 0 : replaced.blockSize;
+        long credit = replaced == null ? 0 : wholePagesOf(replaced);
+        long least = Math.max(size - credit, 0);
+        Slab slab = slabs.mayFit(least) ? slabs.openWarm(addresses, Slab.LARGE, 0, 0) : null;
+        if (slab == null) {
+            closeSparesLocked();
+            family.closeSpares();
+            slab = slabs.mayFit(least) ? slabs.open(addresses, Slab.LARGE, 0, 0) : null;
+        }
+        if (slab != null && !back(slab, inherited, size, credit)) {
+            slabs.close(slab);
+            return null;
+        }
+        return slab;
+    }
+
+    private void grow(Slab slab, long size) {
+        if (slabs.extend(slab, size) && !back(slab, slab.blockSize, size, 0) && !withHeadroom.contains(slab)) {
+            slabs.cutOff(slab);
+        }
+    }
+
+    /** Gives a slab its pages up to {@code size}. It has {@code held} bytes of the quota already. */
+    private boolean back(Slab slab, long held, long size, long credit) {
+        long most = Math.min(rounded(size), slabs.endOf(slab.span) - slab.offset);
+        long more = slabs.quota.take(size - held, most - held, 1);
+        if (more == 0 || !region.claim(slab.offset + slab.blockSize, slab.offset + held + more, credit)) {
+            slabs.quota.give(more);
+            return false;
+        }
+        slab.blockSize = held + more;
+        return true;
+    }
+
+    private void shrink(Slab slab, long size) {
+        if (size < slab.blockSize) {
+            slabs.quota.give(slab.blockSize - size);
+            slab.blockSize = size;
+            withHeadroom.remove(slab);
+            slabs.cutOff(slab);
+            region.vacate(slab.offset + size, slabs.endOf(slab.span));
+        }
+    }
+
+    private long issue(@Nullable Slab slab) {
+        if (slab == null) {
+            return NONE;
+        }
+        allocations++;
+        count++;
+        bytes += slab.blockSize;
+        return slabs.states().nextHandle(slab.firstSlot);
+    }
+
+    private void retire(Slab slab) {
+        count--;
+        bytes -= slab.blockSize;
+        if (!withHeadroom.isEmpty() && withHeadroom.remove(slab)) {
+            slabs.cutOff(slab);
+        }
+    }
+
+    private boolean releaseVacant() {
+        try {
+            region.releaseVacant();
+            return true;
+        } catch (RefusedException _) {
+            return false; // the housekeeper will meet the same refusal, and report it
+        }
+    }
+
+    private long wholePagesOf(Slab slab) {
+        int page = region.pageSize();
+        return Math.max(Bits.alignDown(slab.offset + slab.blockSize, page) - Bits.alignUp(slab.offset, page), 0);
+    }
+
+    private long rounded(long size) {
+        return Math.min(Bits.alignUp(size, granule), maxSize);
     }
 }

@@ -1,30 +1,34 @@
 package io.slabpool.slab;
 
 import static io.slabpool.slab.SlotStates.NONE;
+import static java.util.Objects.requireNonNull;
 
-import io.slabpool.support.Buckets;
+import io.slabpool.os.PollingLock;
 import java.util.BitSet;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The slabs of one slot size, in buckets by how full they are. Slots always leave from the fullest slab that has one,
- * so that sparse slabs drain.
+ * The slabs of one slot size. Slots always leave from the fullest slab that has one, so that sparse slabs drain. Movable
+ * blocks have a shelf of their own, since one block that cannot move would keep its slab from emptying.
  *
- * <p>Thread-safe. The lock is held for one batch of slots, or for a few slabs.
+ * <p>Thread-safe. The lock is held for one batch of slots, or for a few slabs. Statistics read the counts without it.
  */
 public final class SizeClass {
 
-    // Bucket 0 holds empty slabs, 1 to 40 the partly taken in steps of 2.5%, and 41 the full.
-    static final int EMPTY = 0;
-    static final int STEPS = 40;
-    static final int FULL = STEPS + 1;
+    /** From here up a slab is seven eighths full, and its blocks are not worth relocating. */
+    private static final int DENSE = 1 + Shelf.STEPS * 7 / 8;
 
-    /** From here up a slab is seven eighths full, and its blocks are not worth moving. */
-    private static final int DENSE = 1 + STEPS * 7 / 8;
+    final PollingLock lock = new PollingLock();
+    final Shelf stationary = new Shelf(false);
+    final Shelf movable = new Shelf(true);
 
-    final Buckets<Slab> byOccupancy = new Buckets<>(FULL + 1);
+    /** Counts the frees and unpins of movable blocks, after each of which more may be able to move. */
+    long loosenings;
 
+    /** That count, when the last {@link Packer} to finish had begun. */
+    long packedAt;
+
+    private final SizeClasses family;
     private final Slabs slabs;
     private final SlotStates states;
     private final int index;
@@ -34,15 +38,15 @@ public final class SizeClass {
     private final int spareSlabs;
 
     /** The first units of the slabs that are {@link Slab#changed}. */
-    private final BitSet changedUnits = new BitSet();
+    private final BitSet changedUnits = new BitSet(0);
 
-    /** The slab whose pages a sweep is vacating. It keeps its place, and slots can come back to it but not leave. */
-    private @Nullable Slab withdrawn;
+    // Blocks that came and went through no cache.
+    private long directAllocations;
+    private long movableAllocations;
+    private long directBlocks;
 
-    private final AtomicLong slotCount = new AtomicLong();
-
-    /** Written under the lock; volatile so that statistics need not take it. */
-    private volatile long takenSlots;
+    /** Falls only once a slab is wholly closed, so whoever reads 0 has nothing to wait for. */
+    private volatile int openSlabs;
 
     /**
      * Creates a class with no slabs yet.
@@ -50,8 +54,9 @@ public final class SizeClass {
      * @param stride the distance between slots: the block size, aligned
      * @param spareSlabs how many empty slabs stay open until the next sweep
      */
-    public SizeClass(Slabs slabs, int index, long stride, long blockSize, long slabBytes, int spareSlabs) {
-        this.slabs = slabs;
+    SizeClass(SizeClasses family, int index, long stride, long blockSize, long slabBytes, int spareSlabs) {
+        this.family = family;
+        this.slabs = family.slabs();
         this.states = slabs.states();
         this.index = index;
         this.stride = stride;
@@ -69,19 +74,34 @@ public final class SizeClass {
     }
 
     public long slotCount() {
-        return slotCount.get();
+        return stationary.slots + movable.slots;
     }
 
     /** Slots that are live or cached. */
     public long takenSlots() {
-        return takenSlots;
+        return stationary.takenSlots + movable.takenSlots;
+    }
+
+    /** How often {@link #take} has served a block that is not movable. */
+    public long directAllocations() {
+        return directAllocations;
+    }
+
+    public long movableAllocations() {
+        return movableAllocations;
+    }
+
+    /** Calls of {@link #take} that succeeded, less calls of {@link #give}. */
+    public long directBlocks() {
+        return directBlocks;
     }
 
     /** Counts the slabs in each tenth of occupancy. */
     public int[] slabsByTenth() {
         int[] tenths = new int[10];
-        for (int bucket = EMPTY; bucket <= FULL; bucket++) {
-            tenths[Math.clamp((bucket - 1) * 10 / STEPS, 0, 9)] += byOccupancy.size(bucket);
+        for (int bucket = Shelf.EMPTY; bucket <= Shelf.FULL && openSlabs > 0; bucket++) {
+            tenths[Math.clamp((bucket - 1) * 10 / Shelf.STEPS, 0, 9)] +=
+                    stationary.slabsIn(bucket) + movable.slabsIn(bucket);
         }
         return tenths;
     }
@@ -91,7 +111,20 @@ public final class SizeClass {
      * were found: fullest slab first, and by ascending address within a slab. Returns how many.
      */
     public int refill(long[] handles, int limit) {
-        int count = takeSlots(handles, limit);
+        int count = 0;
+        lock.lock();
+        try {
+            // Gather from several slabs, since the fullest may have a single vacancy, but start on one empty slab at
+            // most.
+            for (Slab slab = findOrOpen(stationary, limit); slab != null; ) {
+                int before = count;
+                count = slab.take(handles, count, limit);
+                stationary.refile(slab, count - before);
+                slab = count < limit ? find(stationary, limit - count, 1) : null;
+            }
+        } finally {
+            lock.unlock();
+        }
         for (int low = 0, high = count - 1; low <= high; low++, high--) {
             long slot = handles[low];
             handles[low] = states.nextHandle(handles[high]);
@@ -100,10 +133,56 @@ public final class SizeClass {
         return count;
     }
 
-    /** Takes one slot and returns its next handle, or {@code NONE}. */
-    public long take() {
-        long[] handle = new long[1];
-        return refill(handle, 1) == 0 ? NONE : handle[0];
+    /** Takes back the slots of {@code count} handles that start at {@code from} in a ring. */
+    public void evict(long[] ring, int from, int count) {
+        int mask = ring.length - 1;
+        lock.lock();
+        try {
+            for (int position = from, end = from + count; position != end; ) {
+                int first = position;
+                long slot = states.slotOf(ring[position & mask]);
+                Slab slab = slabs.slabOf(slot);
+                do { // blocks that die together tend to have been born together
+                    slab.give(slot);
+                    slot = states.slotOf(ring[++position & mask]);
+                } while (position != end && slab.has(slot));
+                settle(slab, position - first);
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /**
+     * Takes one slot for a new block, and returns its next handle or {@code NONE}.
+     *
+     * @param mix whether it may come from the other kind's shelf if there is no other room
+     */
+    public long take(boolean forMovable, boolean mix) {
+        lock.lock();
+        try {
+            Slab slab = findOrOpen(forMovable ? movable : stationary, 1);
+            if (slab == null && mix) {
+                slab = find(forMovable ? stationary : movable, 1, 0);
+            }
+            if (slab == null) {
+                return NONE;
+            }
+            directBlocks++;
+            if (forMovable) {
+                movableAllocations++;
+            } else {
+                directAllocations++;
+            }
+            return takeFrom(slab);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Takes back the slot of a block that has been freed. */
+    public void give(long handle) {
+        putBack(handle, 1);
     }
 
     /**
@@ -112,168 +191,180 @@ public final class SizeClass {
      * <p>The target stays the fullest until it is full, and every sparse slab but the target only loses blocks. So one
      * pass over all blocks leaves at most one sparse slab, and blocks never move back.
      */
-    public synchronized long takeDenserThan(Slab source) {
-        Slab target = fullestWithVacancy();
-        if (target == null || target.equals(source) || source.bucket() >= DENSE) {
-            return NONE;
+    public long takeDenserThan(Slab source) {
+        lock.lock();
+        try {
+            Slab target = stationary.fullest();
+            boolean stays = target == null
+                    || target.equals(source)
+                    || source.bucket() >= DENSE
+                    || target.bucket() < source.bucket();
+            return stays || !makeReady(requireNonNull(target), 1) ? NONE : takeFrom(target);
+        } finally {
+            lock.unlock();
         }
-        long[] slot = new long[1];
-        takenSlots += target.take(slot, 0, 1, slabs.region);
-        refile(target);
-        return states.nextHandle(slot[0]);
     }
 
-    /** Takes back the slots of {@code count} handles that start at {@code from} in a ring. */
-    public synchronized void evict(long[] ring, int from, int count) {
-        int mask = ring.length - 1;
-        for (int position = from, end = from + count; position != end; ) {
-            long slot = states.slotOf(ring[position & mask]);
-            Slab slab = slabs.slabOf(slot);
-            do { // blocks that die together tend to have been born together
-                slab.give(slot);
-                slot = states.slotOf(ring[++position & mask]);
-            } while (position != end && slab.has(slot));
-            settle(slab);
-        }
-        takenSlots -= count;
+    /** Takes back the slot that a relocation has left over. */
+    public void giveRelocated(long handle) {
+        putBack(handle, 0);
     }
 
-    /** Takes back one slot. */
-    public synchronized void give(long handle) {
-        long slot = states.slotOf(handle);
-        Slab slab = slabs.slabOf(slot);
-        slab.give(slot);
-        settle(slab);
-        takenSlots -= 1;
-    }
-
-    /** Makes every empty slab a free span, which any size can use. For a class with few spare slabs. */
-    public synchronized void closeEmptySlabs() {
-        for (Slab empty = byOccupancy.first(EMPTY); empty != null; empty = byOccupancy.first(EMPTY)) {
-            unfile(empty);
-            close(empty);
+    /** Notes that a block which a {@link Packer} had to leave can move now. */
+    public void unpinned() {
+        lock.lock();
+        try {
+            loosenings++;
+            slabs.noteChange();
+        } finally {
+            lock.unlock();
         }
     }
 
     /**
      * Takes the first slab from unit {@code from} on that slots have come back to. Closes it if it is empty, and
      * otherwise starts the ageing of its vacant pages. Returns the unit to go on from, or -1 if there was no such slab.
-     *
-     * <p>The work is done outside the lock, or thousands of calls in a row would starve the refills. Nobody can have
-     * the slab's vacant slots meanwhile, so the caller must keep out whoever would conclude that there are none, and
-     * with them {@link #closeEmptySlabs}.
      */
-    public int sweepNextSlab(int from) {
-        Slab slab;
-        BitSet vacant;
-        synchronized (this) {
+    int sweepNextSlab(int from) {
+        if (openSlabs == 0) {
+            return -1;
+        }
+        lock.lockAfterOthers();
+        try {
             int unit = changedUnits.nextSetBit(from);
             if (unit < 0) {
                 return -1;
             }
-            slab = slabs.slabOf((long) unit << slabs.slotBits());
-            vacant = BitSet.valueOf(slab.vacancy);
+            Slab slab = slabs.slabAt(unit);
             if (slab.taken == 0) {
-                unfile(slab);
+                close(slab);
             } else {
-                withdraw(slab);
+                slabs.strip(slab);
+                shelfOf(slab).refile(slab, 0);
+                changedUnits.clear(unit);
+                slab.changed = false;
             }
+            return unit + 1;
+        } finally {
+            lock.unlock();
         }
-        if (vacant.cardinality() == slab.capacity) {
-            close(slab);
-        } else {
+    }
+
+    /** Makes every empty slab a free span, which any size can use, unless someone else is at work here. */
+    void tryCloseEmptySlabs() {
+        if (stationary.slabsIn(Shelf.EMPTY) + movable.slabsIn(Shelf.EMPTY) > 0 && lock.tryLock()) {
             try {
-                slab.vacatePages(vacant, slabs.region);
+                closeEmptySlabs();
             } finally {
-                endWithdrawal();
+                lock.unlock();
             }
         }
-        return slab.span.first() + 1;
     }
 
-    /** Gathers from several slabs, since the fullest may have a single vacancy, but starts on an empty one only if it must. */
-    private synchronized int takeSlots(long[] slots, int limit) {
-        Slab slab = fullestWithVacancy();
-        if (slab == null) {
-            slab = open();
+    // The rest is for the holder of the lock.
+
+    /** Makes sure that a slab with a vacancy has a ready slot, if the limit allows. */
+    boolean makeReady(Slab slab, int wanted) {
+        if (slab.readyCount == 0 && (slabs.back(slab, wanted) || (wanted > 1 && slabs.back(slab, 1)))) {
+            shelfOf(slab).refile(slab, 0);
         }
-        int count = 0;
-        for (; slab != null && count < limit; slab = fullestPartlyTaken()) {
-            count = slab.take(slots, count, limit, slabs.region);
-            refile(slab);
-        }
-        takenSlots += count;
-        return count;
+        return slab.readyCount > 0;
     }
 
-    /** Follows the return of slots to a slab. */
-    private void settle(Slab slab) {
-        if (!slab.changed) {
-            slab.changed = true;
-            changedUnits.set(slab.span.first());
-        }
-        refile(slab);
-        if (slab.taken == 0 && byOccupancy.size(EMPTY) > spareSlabs && !slab.equals(withdrawn)) {
-            unfile(slab);
+    /** Returns the next handle of a slab's lowest ready slot. */
+    long takeFrom(Slab slab) {
+        long slot = slab.take();
+        shelfOf(slab).refile(slab, 1);
+        return states.nextHandle(slot);
+    }
+
+    /** Follows the return of {@code count} slots to a slab. */
+    void settle(Slab slab, int count) {
+        Shelf shelf = shelfOf(slab);
+        shelf.refile(slab, -count);
+        if (slab.taken == 0 && shelf.slabsIn(Shelf.EMPTY) > spareSlabs) {
             close(slab);
+        } else if (!slab.changed) {
+            changedUnits.set(slab.span.first());
+            slab.changed = true;
+            slabs.noteChange();
         }
     }
 
-    private @Nullable Slab fullestWithVacancy() {
-        Slab slab = byOccupancy.firstAtOrBelow(FULL - 1);
-        if (slab == null || !slab.equals(withdrawn)) {
-            return slab;
-        }
-        return slab.next() != null ? slab.next() : byOccupancy.firstAtOrBelow(slab.bucket() - 1);
-    }
-
-    private @Nullable Slab fullestPartlyTaken() {
-        Slab slab = fullestWithVacancy();
-        return slab == null || slab.taken == 0 ? null : slab;
-    }
-
-    private void refile(Slab slab) {
-        int bucket = bucketOf(slab);
-        if (bucket != slab.bucket()) {
-            byOccupancy.remove(slab);
-            byOccupancy.add(slab, bucket);
+    private void putBack(long handle, int blocks) {
+        long slot = states.slotOf(handle);
+        Slab slab = slabs.slabOf(slot);
+        lock.lock();
+        try {
+            directBlocks -= blocks;
+            loosenings += slab.occupants != null ? 1 : 0;
+            slab.give(slot);
+            settle(slab, 1);
+        } finally {
+            lock.unlock();
         }
     }
 
-    static int bucketOf(Slab slab) {
-        return slab.taken == 0 ? EMPTY : 1 + slab.takenOutOf(STEPS);
+    /** Returns the fullest slab that has or can be given a ready slot, if at least {@code leastTaken} are taken. */
+    private @Nullable Slab find(Shelf shelf, int wanted, int leastTaken) {
+        Slab slab = shelf.fullest();
+        if (slab != null && slab.taken >= leastTaken && !makeReady(slab, wanted)) {
+            slab = shelf.fullestReady();
+        }
+        return slab != null && slab.taken >= leastTaken ? slab : null;
     }
 
-    private void withdraw(Slab slab) {
-        changedUnits.clear(slab.span.first());
-        slab.changed = false;
-        withdrawn = slab;
+    private @Nullable Slab findOrOpen(Shelf shelf, int wanted) {
+        Slab slab = find(shelf, wanted, 0);
+        return slab != null ? slab : open(shelf, wanted);
     }
 
-    private synchronized void endWithdrawal() {
-        withdrawn = null;
-    }
-
-    private void unfile(Slab slab) {
-        changedUnits.clear(slab.span.first());
-        byOccupancy.remove(slab);
-    }
-
-    private @Nullable Slab open() {
-        Slab slab = slabs.open(slabBytes, index, stride, blockSize);
+    @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
+    private @Nullable Slab open(Shelf shelf, int wanted) {
+        Slab slab = slabs.mayFit(blockSize) ? slabs.openWarm(slabBytes, index, stride, blockSize) : null;
+        if (slab == null) {
+            closeEmptySlabs();
+            family.closeSpares();
+            if (!slabs.mayFit(blockSize)) {
+                return null;
+            }
+            slab = slabs.open(slabBytes, index, stride, blockSize);
+        }
         if (slab == null) {
             slab = slabs.open(blockSize, index, stride, blockSize); // the last of the room is better than none
         }
-        if (slab != null) {
-            byOccupancy.add(slab, EMPTY);
-            slotCount.addAndGet(slab.capacity);
+        if (slab == null) {
+            return null;
         }
-        return slab;
+        openSlabs++;
+        shelf.add(slab);
+        if (makeReady(slab, wanted)) {
+            return slab;
+        }
+        close(slab);
+        return null;
     }
 
-    /** Takes a slab that is empty and unfiled. */
+    private void closeEmptySlabs() {
+        closeEmptySlabs(stationary);
+        closeEmptySlabs(movable);
+    }
+
+    private void closeEmptySlabs(Shelf shelf) {
+        for (Slab empty = shelf.anyEmpty(); empty != null; empty = shelf.anyEmpty()) {
+            close(empty);
+        }
+    }
+
+    @SuppressWarnings("NonAtomicVolatileUpdate")
     private void close(Slab slab) {
-        slotCount.addAndGet(-slab.capacity);
+        changedUnits.clear(slab.span.first());
+        shelfOf(slab).remove(slab);
         slabs.close(slab);
+        openSlabs--;
+    }
+
+    private static Shelf shelfOf(Slab slab) {
+        return requireNonNull(slab.shelf);
     }
 }

@@ -1,17 +1,25 @@
 package io.slabpool.slab;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slabpool.os.Region;
 import io.slabpool.span.Span;
+import io.slabpool.support.Bits;
 import io.slabpool.support.Buckets;
-import java.util.Arrays;
-import java.util.BitSet;
+import io.slabpool.support.Fields;
+import io.slabpool.support.Masks;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A span cut into slots of one size, with a bit for each slot that is vacant. A large block is a slab of one slot.
+ * A span cut into slots of one size. A large block is a slab of one slot.
  *
- * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link SizeClass}, except that
- * {@link #allPagesInUse} belongs to the sweep while it has withdrawn the slab.
+ * <p>A vacant slot is <em>ready</em> if its pages are in use, so that taking it costs no memory, and otherwise
+ * <em>bare</em>. A slab starts bare, and is <em>backed</em> as its slots are needed.
+ *
+ * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link SizeClass}, or of the {@link
+ * LargeBlocks}.
  */
 public final class Slab extends Buckets.Member<Slab> {
 
@@ -19,46 +27,62 @@ public final class Slab extends Buckets.Member<Slab> {
     public static final int LARGE = SizeLadder.RUNGS - 1;
 
     private static final int RECIPROCAL_SHIFT = 52;
+    private static final long[] NO_SLOTS = {};
+    private static final VarHandle NOTES = Fields.handle(MethodHandles.lookup(), "notes", char[].class);
+    private static final VarHandle OCCUPANT = MethodHandles.arrayElementVarHandle(MovableBlock[].class);
 
-    final Span span;
     final long offset;
-    final long bytes;
     final long firstSlot;
     final int capacity;
-    final long[] vacancy;
 
     private final int sizeClass;
     private final long stride;
-    private final long blockSize;
     private final long reciprocal;
 
-    /** taken = live + cached = capacity - bits set in vacancy */
-    int taken;
+    // Only a large block changes these.
+    Span span;
+    long blockSize;
 
-    /** No word of the vacancy mask before this one has a bit set. */
-    int firstVacantWord;
+    final long[] ready;
+
+    /** Empty while no slot is bare. */
+    long[] bare;
+
+    // capacity = taken + readyCount + bare slots, and taken = live + cached
+    int taken;
+    int readyCount;
+
+    /** No word of the ready mask before this one has a bit set. */
+    int firstReadyWord;
 
     /** Whether a slot has come back since the last search for vacant pages. */
     boolean changed;
 
-    /** Whether every page is known to be claimed, which spares a refill the visit to the region. */
-    boolean allPagesInUse;
+    /** Null once the slab is closed. */
+    @Nullable
+    Shelf shelf;
 
-    private char @Nullable [] notes;
+    /** The ready count as the shelf knows it. */
+    int filedReadyCount;
 
-    Slab(Span span, long offset, long bytes, long firstSlot, int sizeClass, long stride, long blockSize) {
+    /** In a slab for movable blocks, the block in each slot. Set before any slot is taken. */
+    @Nullable
+    MovableBlock @Nullable [] occupants;
+
+    private volatile char @Nullable [] notes;
+
+    Slab(Span span, long offset, long firstSlot, int capacity, int sizeClass, long stride, long blockSize) {
         this.span = span;
         this.offset = offset;
-        this.bytes = bytes;
         this.firstSlot = firstSlot;
+        this.capacity = capacity;
         this.sizeClass = sizeClass;
         this.stride = stride;
         this.blockSize = blockSize;
-        this.capacity = (int) ((bytes - blockSize) / stride) + 1;
         this.reciprocal = Math.ceilDiv(1L << RECIPROCAL_SHIFT, capacity);
-        this.vacancy = new long[Math.ceilDiv(capacity, Long.SIZE)];
-        Arrays.fill(vacancy, -1L);
-        vacancy[vacancy.length - 1] >>>= -capacity & 63;
+        this.ready = sizeClass == LARGE ? NO_SLOTS : Masks.of(capacity);
+        this.bare = sizeClass == LARGE ? NO_SLOTS : Masks.of(capacity);
+        Masks.set(bare, 0, sizeClass == LARGE ? 0 : capacity);
     }
 
     public int sizeClass() {
@@ -70,19 +94,38 @@ public final class Slab extends Buckets.Member<Slab> {
     }
 
     public long offsetOf(long slot) {
-        return offset + (slot - firstSlot) * stride;
+        return startOf(indexOf(slot));
     }
 
-    /** Attaches a number to a slot, for leak detection. It goes when the slab goes. */
-    public synchronized void note(long slot, char note) {
-        if (notes == null) {
-            notes = new char[capacity];
+    /** Attaches a number to a slot that the caller holds, for leak detection. It goes when the slab goes. */
+    public void note(long slot, char note) {
+        if (note != 0 || notes != null) {
+            notes()[indexOf(slot)] = note;
         }
-        notes[(int) (slot - firstSlot)] = note;
     }
 
-    public synchronized char noteOf(long slot) {
-        return notes == null ? 0 : notes[(int) (slot - firstSlot)];
+    public char noteOf(long slot) {
+        char[] known = notes;
+        return known == null ? 0 : known[indexOf(slot)];
+    }
+
+    private char[] notes() {
+        if (notes == null) {
+            NOTES.compareAndSet(this, (char[]) null, new char[capacity]);
+        }
+        return requireNonNull(notes);
+    }
+
+    /** By whoever holds the slot: says which movable block is in it. In any other kind of slab a block stays put. */
+    public void setOccupant(long slot, @Nullable MovableBlock block) {
+        if (occupants != null) {
+            OCCUPANT.setRelease(occupants, indexOf(slot), block);
+        }
+    }
+
+    @Nullable
+    MovableBlock occupantAt(int index) {
+        return occupants == null ? null : (MovableBlock) OCCUPANT.getAcquire(occupants, index);
     }
 
     boolean has(long slot) {
@@ -94,53 +137,133 @@ public final class Slab extends Buckets.Member<Slab> {
         return (int) ((reciprocal * taken * steps) >>> RECIPROCAL_SHIFT);
     }
 
-    boolean isFull() {
-        return taken == capacity;
+    /** The bytes that the slab holds of the {@link Quota}. */
+    long backedBytes() {
+        return sizeClass == LARGE ? blockSize : (taken + readyCount) * blockSize;
+    }
+
+    int lowestReady() {
+        return Masks.nextSet(ready, firstReadyWord * Long.SIZE, capacity);
     }
 
     /**
-     * Takes the lowest vacant slots, claims their pages, and writes their numbers to {@code slots} from {@code start}
-     * until the slab is full or {@code limit} is reached. Returns the index after the last.
+     * Takes the lowest ready slots, of which there must be one, and writes their numbers to {@code slots} from {@code
+     * start} until none is left or {@code limit} is reached. Returns the index after the last.
      */
-    int take(long[] slots, int start, int limit, Region region) {
-        int end = Math.min(limit, start + capacity - taken);
-        int word = firstVacantWord;
-        long bits = vacancy[word];
+    int take(long[] slots, int start, int limit) {
+        int end = Math.min(limit, start + readyCount);
+        int word = firstReadyWord;
+        long bits = ready[word];
         for (int i = start; i < end; i++) {
             while (bits == 0) {
-                vacancy[word] = 0;
-                bits = vacancy[++word];
+                ready[word] = 0;
+                bits = ready[++word];
             }
             slots[i] = firstSlot + (long) word * Long.SIZE + Long.numberOfTrailingZeros(bits);
             bits &= bits - 1;
         }
-        vacancy[word] = bits;
-        firstVacantWord = word;
+        ready[word] = bits;
+        firstReadyWord = word;
         taken += end - start;
-        if (!allPagesInUse) {
-            region.claim(offsetOf(slots[start]), offsetOf(slots[end - 1]) + blockSize);
-            allPagesInUse = isFull();
-        }
+        readyCount -= end - start;
         return end;
     }
 
-    void give(long slot) {
-        int index = (int) (slot - firstSlot);
-        vacancy[index >>> 6] |= 1L << index;
-        firstVacantWord = Math.min(firstVacantWord, index >>> 6);
-        taken--;
+    /** Takes the lowest ready slot, of which there must be one. */
+    long take() {
+        int index = lowestReady();
+        ready[index >>> 6] &= ~(1L << index);
+        firstReadyWord = index >>> 6;
+        taken++;
+        readyCount--;
+        return firstSlot + index;
     }
 
-    /** Gives up the pages that only the {@code vacant} slots touch. Needs no lock while the slab is withdrawn. */
-    void vacatePages(BitSet vacant, Region region) {
-        for (int from = vacant.nextSetBit(0), to; from >= 0; from = vacant.nextSetBit(to)) {
-            to = vacant.nextClearBit(from);
-            long start = offset + from * stride;
-            long end = to == capacity ? offset + bytes : offset + to * stride;
-            if (end - start >= region.pageSize() || end == region.size()) {
-                allPagesInUse = false; // first, in case of an error halfway
-                region.vacate(start, end);
-            }
+    void give(long slot) {
+        int index = indexOf(slot);
+        ready[index >>> 6] |= 1L << index;
+        firstReadyWord = Math.min(firstReadyWord, index >>> 6);
+        taken--;
+        readyCount++;
+    }
+
+    /**
+     * Claims the pages of up to {@code wanted} of the lowest bare slots, of which there must be one, and readies all the
+     * slots that those pages hold. Returns false if the limit does not allow it.
+     */
+    boolean back(int wanted, Region region, Quota quota) {
+        int from = Masks.nextSet(bare, 0, capacity);
+        int runEnd = Masks.nextClear(bare, from, capacity);
+        long pagesEnd = Bits.alignUp(endOf(Math.min(from + wanted, runEnd) - 1), region.pageSize());
+        int to = Math.min(slotsEndingBy(pagesEnd), runEnd);
+        if (to + 1 == runEnd && runEnd < capacity && endOf(to) <= pagesEnd + region.pageSize()) {
+            to += startOf(runEnd) < pagesEnd + region.pageSize() ? 1 : 0; // its other page is its neighbour's too
         }
+        long bytes = quota.take(blockSize, (to - from) * blockSize, blockSize);
+        to = from + (int) (bytes / blockSize);
+        if (bytes == 0 || !region.claim(startOf(from), endOf(to - 1))) {
+            quota.give(bytes);
+            return false;
+        }
+        Masks.clear(bare, from, to);
+        Masks.set(ready, from, to);
+        firstReadyWord = Math.min(firstReadyWord, from >>> 6);
+        readyCount += to - from;
+        if (taken + readyCount == capacity) {
+            bare = NO_SLOTS;
+        }
+        return true;
+    }
+
+    /** Gives up the pages that only vacant slots touch, which makes those slots bare. The slab ends at {@code end}. */
+    void strip(long end, Region region, Quota quota) {
+        long[] vacant = ready.clone();
+        for (int word = 0; word < bare.length; word++) {
+            vacant[word] |= bare[word];
+        }
+        int page = region.pageSize();
+        for (int from = Masks.nextSet(vacant, 0, capacity); from < capacity; ) {
+            int to = Masks.nextClear(vacant, from, capacity);
+            long runEnd = to == capacity ? end : startOf(to);
+            long low = Bits.alignUp(startOf(from), page);
+            long high = runEnd == region.size() ? runEnd : Bits.alignDown(runEnd, page);
+            if (low < high) {
+                makeBare(Math.max(slotsEndingBy(low), from), Math.min(slotsStartingBefore(high), to), quota);
+                region.vacate(low, high);
+            }
+            // A run that is worth a look has the start of a page in it.
+            int skipTo = slotsStartingBefore(Bits.alignUp(runEnd + 1, page) + 1) - 1;
+            from = Masks.nextSet(vacant, Math.clamp(skipTo, to, capacity), capacity);
+        }
+    }
+
+    private void makeBare(int from, int to, Quota quota) {
+        if (bare.length == 0) {
+            bare = Masks.of(capacity);
+        }
+        int count = Masks.clear(ready, from, to);
+        Masks.set(bare, from, to);
+        readyCount -= count;
+        quota.give(count * blockSize);
+    }
+
+    long startOf(int index) {
+        return offset + index * stride;
+    }
+
+    long endOf(int index) {
+        return startOf(index) + blockSize;
+    }
+
+    private int slotsEndingBy(long at) {
+        return Math.clamp(Math.floorDiv(at - offset - blockSize, stride) + 1, 0, capacity);
+    }
+
+    private int slotsStartingBefore(long at) {
+        return Math.clamp(Math.ceilDiv(at - offset, stride), 0, capacity);
+    }
+
+    private int indexOf(long slot) {
+        return (int) (slot - firstSlot);
     }
 }

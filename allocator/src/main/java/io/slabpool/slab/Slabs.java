@@ -1,7 +1,8 @@
 package io.slabpool.slab;
 
-import io.slabpool.os.BackEnd;
 import io.slabpool.os.Cells;
+import io.slabpool.os.PollingLock;
+import io.slabpool.os.RefusedException;
 import io.slabpool.os.Region;
 import io.slabpool.span.FreeSpans;
 import io.slabpool.span.Span;
@@ -11,74 +12,95 @@ import java.lang.foreign.MemorySegment;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One pool's range, and the slabs that are open in it.
- *
- * <p>A slot's number is {@code unit << slotBits | index}, where the unit is the first of its slab. So a shift finds the
- * slab, and the number is the slot's place in the state table.
- *
- * <p>Thread-safe. Locks are taken downwards only: a cache, a size class, the free spans, a page group.
- */
+/** One pool's range, and the slabs that are open in it. Opening a slab costs addresses, and backing it memory. Thread-safe. */
 public final class Slabs {
 
     final Region region;
+    final Quota quota;
     final FreeSpans freeSpans;
     final int unitShift;
 
-    /** Each open slab, under its first unit. Written under the lock of the free spans. */
+    /** Each open slab, under its first unit. */
     final SparseArray<Slab> byUnit;
+
+    /** Guards the free spans, and the writing of the tables by unit. */
+    private final PollingLock lock = new PollingLock();
 
     /** The size class of each slab in {@link #byUnit} again, three loads closer for the hot paths. */
     private final Cells classByUnit;
 
+    private final Shape shape;
+    private final MemorySegment memory;
+    private final SlotNumbers numbers;
     private final SlotStates states;
-    private final int slotBits;
+    private volatile boolean changed;
 
-    public Slabs(BackEnd backEnd, long size, long unitSize, long alignment, long smallestStride) {
-        this.unitShift = Bits.floorLog2(unitSize);
-        this.slotBits = Bits.ceilLog2(Math.ceilDiv(unitSize, smallestStride));
-        this.region = new Region(backEnd, size, alignment);
-        this.freeSpans = new FreeSpans(size, unitShift);
-        this.byUnit = new SparseArray<>(freeSpans.unitCount());
-        this.classByUnit = Cells.reserve(backEnd, Bits.ceilPowerOfTwo(freeSpans.unitCount()));
-        this.states = new SlotStates(backEnd, (long) freeSpans.unitCount() << slotBits);
+    private Slabs(Shape shape, long range) {
+        this.shape = shape;
+        this.unitShift = Bits.floorLog2(shape.unitSize());
+        this.region = new Region(shape.backEnd(), range, shape.alignment(), shape.maxSize(), (_, _) -> {});
+        this.memory = region.memory();
+        this.quota = new Quota(shape.maxSize());
+        this.freeSpans = new FreeSpans(range, unitShift, region::isCommitted);
+        int units = freeSpans.unitCount();
+        this.byUnit = new SparseArray<>((int) Bits.ceilPowerOfTwo(units));
+        this.classByUnit = Cells.reserve(shape.backEnd(), Bits.ceilPowerOfTwo(units));
+        boolean tiered = !shape.isFixed() && shape.backEnd().canSpare(range);
+        this.numbers = new SlotNumbers(units, Math.ceilDiv(shape.unitSize(), shape.smallestStride()), tiered);
+        this.states = new SlotStates(shape.backEnd(), numbers.end());
+    }
+
+    /** Reserves the largest of the shape's ranges that the operating system grants. */
+    static Slabs reserve(Shape shape) {
+        long[] ranges = shape.ranges();
+        for (int attempt = 0; ; attempt++) {
+            try {
+                return new Slabs(shape, ranges[attempt]);
+            } catch (RefusedException e) {
+                if (attempt == ranges.length - 1) {
+                    throw e;
+                }
+            }
+        }
     }
 
     public MemorySegment memory() {
-        return region.memory();
+        return memory;
     }
 
     public SlotStates states() {
         return states;
     }
 
-    public int slotBits() {
-        return slotBits;
+    public SlotNumbers numbers() {
+        return numbers;
     }
 
     /** Returns the slab of a slot that the caller holds. That keeps the slab open, and makes it visible. */
     public Slab slabOf(long slot) {
-        Slab slab = find(slot);
-        if (slab == null) {
-            throw new IllegalArgumentException("No block lives in slot " + slot);
-        }
-        return slab;
+        return slabAt(numbers.unitOf(slot));
     }
 
     /** Like {@link #slabOf} for a slot that another thread may be freeing. */
     public @Nullable Slab find(long slot) {
-        return byUnit.get((int) (slot >>> slotBits));
+        return byUnit.get(numbers.unitOf(slot));
     }
 
-    /** Returns the size class of a slot that the caller holds. Safe for any {@link SlotStates#slotOf slot number}. */
+    /** Returns the size class of a slot that the caller holds. Safe for any number. */
     public int classOf(long slot) {
-        return classByUnit.get(slot >>> slotBits);
+        return classByUnit.get(numbers.unitOf(slot));
     }
 
-    /** Returns where a slot starts, given the distance between the slots of its slab. */
-    public long offsetOf(long slot, long stride) {
-        long unit = slot >>> slotBits;
-        return (unit << unitShift) + (slot - (unit << slotBits)) * stride;
+    /** Returns where a slot of a variable pool starts. Safe for any number. */
+    public long offsetOf(long slot) {
+        return offsetOfUnit(numbers.unitOf(slot)) + numbers.indexOf(slot) * SizeLadder.sizeOf(classOf(slot));
+    }
+
+    /** Zeroes bytes that a block has left, if the pool is set to. */
+    public void wipe(long offset, long bytes) {
+        if (shape.wipeOnFree()) {
+            memory.asSlice(offset, bytes).fill((byte) 0);
+        }
     }
 
     /** Visits the slot of each live block. Blocks that come or go meanwhile may be missed. */
@@ -93,6 +115,11 @@ public final class Slabs {
         }
     }
 
+    /** Whether the next sweep has anything to do, or any page is on its way back. */
+    public boolean needsSweep() {
+        return changed || region.hasVacantPages() || states.region.hasVacantPages();
+    }
+
     // As in Region, for the slabs' pages and the state table's together.
 
     public void age(int dueAge) {
@@ -105,19 +132,16 @@ public final class Slabs {
     }
 
     public void releaseNext() {
-        if (region.releasesDue() > 0) {
-            region.releaseNext((_, _) -> {});
-        } else {
-            states.releaseNext();
-        }
-    }
-
-    public boolean hasVacantPages() {
-        return region.hasVacantPages() || states.region.hasVacantPages();
+        (region.releasesDue() > 0 ? region : states.region).releaseNext();
     }
 
     public long committedBytes() {
         return region.committedBytes();
+    }
+
+    /** The bytes in live, cached and ready slots: a measure of use that costs nothing to read. */
+    public long backedBytes() {
+        return quota.used();
     }
 
     public long releasedBytes() {
@@ -125,56 +149,144 @@ public final class Slabs {
     }
 
     public long slabsReleased() {
-        return region.releasedMarks();
+        return region.releasedMarks() * unitsPerPage();
     }
 
     public long sideTableBytes() {
         return states.region.committedBytes();
     }
 
-    /** Opens a slab of one slot, which takes up its whole span of at least {@code bytes}; or returns null. */
-    @Nullable
-    Slab openLarge(long bytes) {
-        return open(bytes, Slab.LARGE, Long.MAX_VALUE, Long.MAX_VALUE);
+    /** Whether the limit leaves room for a new block of this size. Slabs smaller than a page may always find some. */
+    public boolean mayFit(long bytes) {
+        return region.hasRoomFor(unitsPerPage() > 1 ? Math.max(bytes - 2L * region.pageSize(), 0) : bytes);
     }
 
-    /** Opens a slab of at least {@code bytes}, or returns null. */
+    void noteChange() {
+        if (!changed) {
+            changed = true;
+        }
+    }
+
+    void forgetChanges() {
+        changed = false;
+    }
+
+    Slab slabAt(int unit) {
+        Slab slab = byUnit.get(unit);
+        if (slab == null) {
+            throw new IllegalArgumentException("No block lives in unit " + unit);
+        }
+        return slab;
+    }
+
+    /** Opens a bare slab of at least {@code bytes} on pages that are resident, or returns null. */
+    @Nullable
+    Slab openWarm(long bytes, int sizeClass, long stride, long blockSize) {
+        return open(bytes, sizeClass, stride, blockSize, true);
+    }
+
+    /** Opens a bare slab of at least {@code bytes}, or returns null. */
     @Nullable
     Slab open(long bytes, int sizeClass, long stride, long blockSize) {
+        return open(bytes, sizeClass, stride, blockSize, false);
+    }
+
+    private @Nullable Slab open(long bytes, int sizeClass, long stride, long blockSize, boolean onlyWarm) {
         Slab slab;
-        synchronized (freeSpans) {
-            Span span = freeSpans.take(bytes);
+        lock.lock();
+        try {
+            Span span = onlyWarm ? freeSpans.takeWarm(bytes) : freeSpans.take(bytes);
             if (span == null) {
                 return null;
             }
-            long offset = (long) span.first() << unitShift;
-            long length = Math.min((long) span.end() << unitShift, region.size()) - offset;
-            slab = new Slab(
-                    span, offset, length, firstSlotOf(span.first()), sizeClass, stride, Math.min(blockSize, length));
+            long offset = offsetOfUnit(span.first());
+            int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
+            long firstSlot = numbers.firstSlotOf(span.first(), capacity);
+            slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
             byUnit.set(span.first(), slab);
             classByUnit.set(span.first(), sizeClass);
+            states.enter(firstSlot, firstSlot + capacity);
+        } finally {
+            lock.unlock();
         }
         states.claim(slab.firstSlot, slab.firstSlot + slab.capacity);
         return slab;
     }
 
-    /** Turns an empty slab back into a free span. */
-    void close(Slab slab) {
-        // First, while the pages are still ours: afterwards they may already hold someone's block.
-        long end = slab.offset + slab.bytes;
-        region.vacate(slab.offset, end);
-        for (long unit = slab.offset; unit < end; unit += 1L << unitShift) {
-            region.mark(unit, unit + (1L << unitShift));
-        }
-        synchronized (freeSpans) {
-            byUnit.set(slab.span.first(), null);
-            Span free = freeSpans.give(slab.span);
-            states.vacate(
-                    slab.firstSlot, firstSlotOf(slab.span.end()), firstSlotOf(free.first()), firstSlotOf(free.end()));
+    boolean back(Slab slab, int wanted) {
+        return slab.back(wanted, region, quota);
+    }
+
+    void strip(Slab slab) {
+        if (region.canRelease()) {
+            slab.strip(endOf(slab.span), region, quota);
         }
     }
 
-    private long firstSlotOf(int unit) {
-        return (long) unit << slotBits;
+    /** Makes a large block's span at least {@code bytes} long, if what follows it is free. */
+    boolean extend(Slab slab, long bytes) {
+        long missing = slab.offset + bytes - endOf(slab.span);
+        if (missing <= 0) {
+            return true;
+        }
+        lock.lock();
+        try {
+            Span more = freeSpans.takeAt(slab.span.end(), missing);
+            if (more != null) {
+                slab.span = new Span(slab.span.first(), more.end());
+            }
+            return more != null;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Frees the units of a large block's span that lie beyond its bytes. */
+    void cutOff(Slab slab) {
+        Span whole = slab.span;
+        int end = whole.first() + freeSpans.unitsFor(slab.blockSize);
+        if (end < whole.end()) {
+            lock.lock();
+            try {
+                slab.span = new Span(whole.first(), end);
+                free(new Span(end, whole.end()));
+            } finally {
+                lock.unlock();
+            }
+        }
+    }
+
+    /** Turns an empty slab back into a free span. */
+    void close(Slab slab) {
+        lock.lock();
+        try {
+            quota.give(slab.backedBytes());
+            byUnit.set(slab.span.first(), null);
+            states.leave(slab.firstSlot, slab.firstSlot + slab.capacity);
+            free(slab.span);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    long endOf(Span span) {
+        return Math.min(offsetOfUnit(span.end()), region.size());
+    }
+
+    /** Vacates under the lock, since afterwards the pages may already hold someone's block. */
+    private void free(Span span) {
+        // A page that several slabs share goes with the last of them.
+        int first = freeSpans.freeSince(span.first(), (int) Bits.alignDown(span.first(), unitsPerPage()));
+        int end = freeSpans.freeUntil(span.end(), (int) Bits.alignUp(span.end(), unitsPerPage()));
+        region.vacate(offsetOfUnit(first), offsetOfUnit(end), shape.unitSize());
+        freeSpans.give(span, region.canRelease() && region.isCommitted(offsetOfUnit(span.first())));
+    }
+
+    private int unitsPerPage() {
+        return Math.max(region.pageSize() >>> Math.min(unitShift, Integer.SIZE - 1), 1);
+    }
+
+    private long offsetOfUnit(int unit) {
+        return (long) unit << unitShift;
     }
 }

@@ -43,6 +43,9 @@ public final class SlotStates {
     /** For each page of the table, how far its generations had come when it was last released. Never released. */
     private final Cells floors;
 
+    /** For each page of the table, how many open slabs have states on it. Guarded by the lock of the slabs. */
+    private final Cells users;
+
     SlotStates(BackEnd backEnd, long slotCount) {
         int pageSize = backEnd.pageSize();
         long tableBytes = Bits.alignUp(slotCount * Cells.BYTES, pageSize);
@@ -50,9 +53,10 @@ public final class SlotStates {
         this.slotCount = slotCount;
         this.slotMask = Bits.ceilPowerOfTwo(slotCount) - 1;
         this.tag = LIVE_BIT | (serial & ~slotMask);
-        this.region = new Region(backEnd, tableBytes, pageSize);
+        this.region = new Region(backEnd, tableBytes, pageSize, tableBytes, this::raiseFloors);
         this.table = new Cells(region.memory());
         this.floors = Cells.reserve(backEnd, tableBytes / pageSize);
+        this.users = Cells.reserve(backEnd, tableBytes / pageSize);
     }
 
     /** Returns the handle that the next block in the same slot will have. */
@@ -109,22 +113,25 @@ public final class SlotStates {
         return (table.get(slot) & 1) != 0;
     }
 
-    /** Claims the table's pages for the slots {@code from} up to {@code to}. */
+    /** Notes that a slab has opened with the slots {@code from} up to {@code to}. It must then {@link #claim} them. */
+    void enter(long from, long to) {
+        for (long page = pageOf(from); page <= pageOf(to - 1); page++) {
+            users.set(page, users.get(page) + 1);
+        }
+    }
+
     void claim(long from, long to) {
         region.claim(from * Cells.BYTES, to * Cells.BYTES);
     }
 
-    /** Gives up the pages of the slots {@code from} up to {@code to} that hold only slots of the wider free range. */
-    void vacate(long from, long to, long freeFrom, long freeTo) {
-        region.vacate(
-                Math.max(Bits.alignDown(from * Cells.BYTES, region.pageSize()), freeFrom * Cells.BYTES),
-                Math.min(
-                        Bits.alignUp(to * Cells.BYTES, region.pageSize()),
-                        freeTo >= slotCount ? region.size() : freeTo * Cells.BYTES));
-    }
-
-    void releaseNext() {
-        region.releaseNext(this::raiseFloors);
+    /** Notes that the slab has closed, and gives up the pages that no other uses. */
+    void leave(long from, long to) {
+        for (long page = pageOf(from); page <= pageOf(to - 1); page++) {
+            users.set(page, users.get(page) - 1);
+            if (users.get(page) == 0) {
+                region.vacate(page * region.pageSize(), (page + 1) * region.pageSize());
+            }
+        }
     }
 
     /** A release zeroes the table. Lift each page's floor past all its generations, or old handles would revive. */

@@ -1,4 +1,4 @@
-/** Cuts spans into slots: vacancy masks, occupancy buckets, and the states behind handles. */
+/** Cuts spans into slots, knows which of them hold a block, and moves the blocks that may move. */
 @NullMarked
 package io.slabpool.slab;
 

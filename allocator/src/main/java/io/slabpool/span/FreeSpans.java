@@ -1,15 +1,20 @@
 package io.slabpool.span;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slabpool.support.Bits;
 import io.slabpool.support.Buckets;
 import io.slabpool.support.SparseArray;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The parts of a pool's range that no slab holds, in <em>units</em> of {@code slab-size} bytes.
+ * The parts of a pool's range that no slab holds, in <em>units</em> of {@code slab-size} bytes. The last unit may be
+ * short.
  *
- * <p>The free span at the end of the range is the <em>tail</em>. It is used last, which keeps the pool at low addresses,
- * and it alone may end in a short unit. Every other free span is in a bucket by size. No two free spans touch.
+ * <p>A span that was just freed is <em>warm</em>: its pages are still resident, so using it again costs neither memory
+ * nor page faults. Warm spans are kept apart from cold ones, and merge only with each other. Nobody says when pages are
+ * released, so a warm span is checked when it is picked, and cooled then.
  *
  * <p>Not thread-safe.
  */
@@ -21,89 +26,182 @@ public final class FreeSpans {
     /** How many spans of a request's own bucket are tried. Any span of a higher bucket fits. */
     private static final int PROBES = 8;
 
-    final Buckets<Span> bySize;
+    final Buckets<Span> warm;
+    final Buckets<Span> cold;
 
-    /** Each filed span, under its first unit and its last: how a freed span finds its neighbours. */
+    /** Each free span, under its first unit and its last: how a span finds its neighbours. */
     final SparseArray<Span> byEdge;
 
-    final int unitCount;
-    int tail;
-
+    private final int unitCount;
     private final long size;
     private final int unitShift;
+    private final LongPredicate isResident;
 
-    public FreeSpans(long size, int unitShift) {
+    /** Starts with all of {@code size} bytes free and cold. The predicate takes an offset. */
+    public FreeSpans(long size, int unitShift, LongPredicate isResident) {
         this.size = size;
         this.unitShift = unitShift;
+        this.isResident = isResident;
         this.unitCount = unitsFor(size);
-        this.bySize = new Buckets<>(bucketOf(unitCount) + 1);
+        this.warm = new Buckets<>(bucketOf(unitCount) + 1);
+        this.cold = new Buckets<>(bucketOf(unitCount) + 1);
         this.byEdge = new SparseArray<>(unitCount);
+        file(0, unitCount, false);
     }
 
     public int unitCount() {
         return unitCount;
     }
 
-    /** Splits off a span of at least {@code bytes}, or returns null if no free span is as large. */
+    public int unitsFor(long bytes) {
+        return (int) Math.ceilDiv(bytes, 1L << unitShift);
+    }
+
+    /** Splits off a span of at least {@code bytes} from a warm one, or returns null if none is as large. */
+    public @Nullable Span takeWarm(long bytes) {
+        for (Span fit = findFit(warm, bytes); fit != null; fit = findFit(warm, bytes)) {
+            if (staysWarm(fit)) {
+                return takeAt(fit.first(), bytes);
+            }
+        }
+        return null;
+    }
+
+    /** Splits off a span of at least {@code bytes}, as warm as can be, or returns null if no free run is as large. */
     public @Nullable Span take(long bytes) {
-        if (bytes > size) {
-            return null;
+        Span span = takeWarm(bytes);
+        span = span != null ? span : takeFromLargestWarmOn(bytes);
+        span = span != null ? span : takeCold(bytes);
+        if (span == null && warm.firstAtOrAbove(0) != null) {
+            coolAll(); // warm and cold neighbours may be large enough together
+            span = takeCold(bytes);
         }
-        int units = unitsFor(bytes);
-        Span fit = findFit(units);
-        if (fit != null) {
-            unfile(fit);
-            if (fit.units() > units) {
-                file(new Span(fit.first() + units, fit.end()));
-            }
-            return new Span(fit.first(), fit.first() + units);
-        }
-        if (size - ((long) tail << unitShift) < bytes) {
-            return null;
-        }
-        tail += units;
-        return new Span(tail - units, tail);
-    }
-
-    /** Takes a span back, and returns the free span that it is now part of. */
-    public Span give(Span span) {
-        Span before = span.first() == 0 ? null : byEdge.get(span.first() - 1);
-        int first = before == null ? span.first() : unfile(before).first();
-        if (span.end() == tail) {
-            tail = first;
-            return new Span(first, unitCount);
-        }
-        Span after = byEdge.get(span.end());
-        return file(new Span(first, after == null ? span.end() : unfile(after).end()));
-    }
-
-    private @Nullable Span findFit(int units) {
-        int bucket = bucketOf(units);
-        Span span = bySize.first(bucket);
-        for (int probe = 0; span != null && probe < PROBES; probe++, span = span.next()) {
-            if (span.units() >= units) {
-                return span;
-            }
-        }
-        return bySize.firstAtOrAbove(bucket + 1);
-    }
-
-    private Span file(Span span) {
-        bySize.add(span, bucketOf(span.units()));
-        byEdge.set(span.first(), span);
-        byEdge.set(span.end() - 1, span);
         return span;
     }
 
+    /** Takes the {@code bytes} that start at a unit, if they are all free and the unit follows a taken span. */
+    public @Nullable Span takeAt(int first, long bytes) {
+        if (bytes > size - offsetOf(first)) {
+            return null;
+        }
+        int end = first + unitsFor(bytes);
+        if (freeUntil(first, end) < end) {
+            return null;
+        }
+        for (int unit = first; unit < end; ) {
+            Span next = unfile(requireNonNull(at(unit)));
+            unit = next.end();
+            if (next.end() > end) {
+                file(end, next.end(), next.warm);
+            }
+        }
+        return new Span(first, end);
+    }
+
+    /** Takes a span back. */
+    public void give(Span span, boolean isWarm) {
+        Span before = at(span.first() - 1);
+        Span after = at(span.end());
+        file(
+                before != null && before.warm == isWarm ? unfile(before).first() : span.first(),
+                after != null && after.warm == isWarm ? unfile(after).end() : span.end(),
+                isWarm);
+    }
+
+    /** Returns how far, up to {@code limit}, the units are free from the edge of a span on. */
+    public int freeUntil(int edge, int limit) {
+        int unit = edge;
+        for (Span next = at(unit); next != null && unit < limit; next = at(unit)) {
+            unit = next.end();
+        }
+        return Math.min(unit, limit);
+    }
+
+    /** Returns from where, down to {@code limit}, the units are free up to the edge of a span. */
+    public int freeSince(int edge, int limit) {
+        int unit = edge;
+        for (Span previous = at(unit - 1); previous != null && unit > limit; previous = at(unit - 1)) {
+            unit = previous.first();
+        }
+        return Math.max(unit, limit);
+    }
+
+    private @Nullable Span takeFromLargestWarmOn(long bytes) {
+        for (Span span = largestWarm(); span != null; span = largestWarm()) {
+            if (staysWarm(span)) {
+                return takeAt(span.first(), bytes);
+            }
+        }
+        return null;
+    }
+
+    private @Nullable Span largestWarm() {
+        return warm.firstAtOrBelow(bucketOf(unitCount));
+    }
+
+    private @Nullable Span takeCold(long bytes) {
+        Span fit = findFit(cold, bytes);
+        return fit == null ? null : takeAt(fit.first(), bytes);
+    }
+
+    /** Cools the units at the start of a warm span that have been released, and returns whether there were none. */
+    private boolean staysWarm(Span span) {
+        int resident = span.first();
+        while (resident < span.end() && !isResident.test(offsetOf(resident))) {
+            resident++;
+        }
+        if (resident == span.first()) {
+            return true;
+        }
+        unfile(span);
+        if (resident < span.end()) {
+            file(resident, span.end(), true);
+        }
+        give(new Span(span.first(), resident), false);
+        return false;
+    }
+
+    private void coolAll() {
+        for (Span span = largestWarm(); span != null; span = largestWarm()) {
+            give(unfile(span), false);
+        }
+    }
+
+    private @Nullable Span findFit(Buckets<Span> spans, long bytes) {
+        if (bytes > size) {
+            return null;
+        }
+        int bucket = bucketOf(unitsFor(bytes));
+        Span span = spans.first(bucket);
+        for (int probe = 0; span != null && probe < PROBES; probe++, span = span.next()) {
+            if (Math.min(offsetOf(span.end()), size) - offsetOf(span.first()) >= bytes) {
+                return span;
+            }
+        }
+        return spans.firstAtOrAbove(bucket + 1);
+    }
+
+    private void file(int first, int end, boolean isWarm) {
+        Span span = new Span(first, end);
+        span.warm = isWarm;
+        byEdge.set(first, span);
+        byEdge.set(end - 1, span);
+        (isWarm ? warm : cold).add(span, bucketOf(span.units()));
+    }
+
     private Span unfile(Span span) {
-        bySize.remove(span);
+        (span.warm ? warm : cold).remove(span);
         byEdge.set(span.first(), null);
         byEdge.set(span.end() - 1, null);
         return span;
     }
 
-    private int unitsFor(long bytes) {
-        return (int) Math.ceilDiv(bytes, 1L << unitShift);
+    private @Nullable Span at(int edge) {
+        return edge >= 0 && edge < unitCount ? byEdge.get(edge) : null;
+    }
+
+    private long offsetOf(int unit) {
+        return (long) unit << unitShift;
     }
 
     /** One bucket per size below 32 units; from there on, by the five leading bits. */

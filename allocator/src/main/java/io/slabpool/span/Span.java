@@ -8,7 +8,10 @@ public final class Span extends Buckets.Member<Span> {
     private final int first;
     private final int end;
 
-    Span(int first, int end) {
+    /** For a free span: whether its pages are believed to be resident. */
+    boolean warm;
+
+    public Span(int first, int end) {
         this.first = first;
         this.end = end;
     }
@@ -21,7 +24,7 @@ public final class Span extends Buckets.Member<Span> {
         return end;
     }
 
-    int units() {
+    public int units() {
         return end - first;
     }
 }

@@ -1,6 +1,5 @@
 package io.slabpool.support;
 
-import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,12 +29,12 @@ public final class Buckets<T extends Buckets.Member<T>> {
 
     private final @Nullable Object[] heads;
     private final int[] sizes;
-    private final BitSet nonEmpty;
+    private final long[] nonEmpty;
 
     public Buckets(int count) {
         heads = new Object[count];
         sizes = new int[count];
-        nonEmpty = new BitSet(count);
+        nonEmpty = Masks.of(count);
     }
 
     /** Makes {@code member} the first of {@code bucket}. */
@@ -45,7 +44,7 @@ public final class Buckets<T extends Buckets.Member<T>> {
         member.previous = null;
         member.next = head;
         if (head == null) {
-            nonEmpty.set(bucket);
+            nonEmpty[bucket >>> 6] |= 1L << bucket;
         } else {
             head.previous = member;
         }
@@ -65,7 +64,7 @@ public final class Buckets<T extends Buckets.Member<T>> {
             next.previous = previous;
         }
         if (--sizes[member.bucket] == 0) {
-            nonEmpty.clear(member.bucket);
+            nonEmpty[member.bucket >>> 6] &= ~(1L << member.bucket);
         }
     }
 
@@ -75,12 +74,12 @@ public final class Buckets<T extends Buckets.Member<T>> {
     }
 
     public @Nullable T firstAtOrAbove(int bucket) {
-        int found = nonEmpty.nextSetBit(bucket);
-        return found < 0 ? null : first(found);
+        int found = Masks.nextSet(nonEmpty, bucket, heads.length);
+        return found == heads.length ? null : first(found);
     }
 
     public @Nullable T firstAtOrBelow(int bucket) {
-        int found = nonEmpty.previousSetBit(bucket);
+        int found = Masks.previousSet(nonEmpty, bucket);
         return found < 0 ? null : first(found);
     }
 

@@ -1,31 +1,55 @@
 package io.slabpool.cache;
 
 import static io.slabpool.support.Invariant.require;
+import static io.slabpool.support.Invariant.requireEqual;
 
 import java.util.stream.LongStream;
 
-/** Checks the rings of one size class. */
+/** Checks the rings of a pool, and the budget that they share. */
 public final class CacheInvariants {
 
     private CacheInvariants() {}
 
-    /** Returns the cached handles. */
-    public static long[] check(Caches caches) {
+    /** Returns the handles that are cached in one size class. */
+    public static long[] check(Family family) {
         LongStream.Builder handles = LongStream.builder();
-        for (Cache cache : caches.roster.open()) {
+        for (Cache cache : family.roster.open()) {
             long size = cache.top - cache.bottom;
             long allowed = cache.ceiling - cache.bottom;
             int length = cache.entries.length;
             require(size >= 0 && Math.max(size, allowed) < length, "a ring has a spare entry", size, allowed, length);
+            requireEqual(cache.claimed(), 0, "every claim has been settled");
+            requireEqual(cache.charged, cache.capacity, "a cache is charged for its capacity");
+            require(size <= cache.capacity, "a cache holds no more than it has earned", size, cache.capacity);
             if (cache.kind != Cache.Kind.LOCAL) {
-                require(allowed <= caches.room(), "a ceiling obeys cache-size and the gate", allowed, caches.room());
-                int overlappingFree = cache.kind == Cache.Kind.SEAT ? 1 : 0;
-                require(size <= caches.room() + overlappingFree, "a cache obeys them too", size, caches.room());
+                require(allowed <= cache.room(), "a ceiling obeys cache-size and the gate", allowed, cache.room());
+                require(size <= cache.room(), "a cache obeys them too", size, cache.room());
             }
             for (long position = cache.bottom; position != cache.top; position++) {
                 handles.add(cache.entryAt(position));
             }
         }
         return handles.build().toArray();
+    }
+
+    /** Returns the bytes of capacity that have been granted. */
+    public static long checkBudget(Caches caches) {
+        long granted = 0;
+        int holders = 0;
+        for (Family family : caches.families()) {
+            for (Cache cache : family.roster.open()) {
+                if (cache.charged > 0) {
+                    require(
+                            cache.equals(caches.budget.holders.get(cache.place)),
+                            "a cache with capacity is among the holders");
+                    granted += cache.charged * family.sizeClass().blockSize();
+                    holders++;
+                }
+            }
+        }
+        requireEqual(caches.budget.holders.size(), holders, "only caches with capacity are holders");
+        requireEqual(caches.budget.granted(), granted, "the budget counts what it has granted");
+        require(caches.needSweep() || caches.someAreOutOfReach() || holders == 0, "holders are looked after");
+        return granted;
     }
 }

@@ -3,8 +3,9 @@ package io.slabpool.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slabpool.os.BackEnd;
+import io.slabpool.slab.Shape;
 import io.slabpool.slab.SizeClass;
-import io.slabpool.slab.Slabs;
+import io.slabpool.slab.SizeClasses;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -14,18 +15,19 @@ class CacheTest {
 
     private static final int CAPACITY = 3;
 
-    private final Slabs slabs = new Slabs(BackEnd.best(), 1 << 20, 1 << 16, 8, 64);
-    private final SizeClass sizeClass = new SizeClass(slabs, 0, 64, 64, 1 << 16, 0);
-    private final Caches caches = new Caches(sizeClass, new Seats(1), new Gate(), CAPACITY);
+    private final SizeClasses classes = new SizeClasses(new Shape(BackEnd.best(), 64, 8, 1 << 20, 1 << 16, false));
+    private final SizeClass sizeClass = classes.get(0);
+    private final Caches caches = new Caches(classes, CAPACITY, Sizing.DERIVED, () -> 0);
 
     @ParameterizedTest
     @EnumSource(names = {"SEAT", "STRIPE"})
     void aFreeThatAnErrorCutShortCannotMakeTheNextCacheASlotTwice(Cache.Kind kind) {
-        Cache cache = new Cache(caches, kind, null);
+        Cache cache = new Cache(caches.family(0), kind, null);
+        cache.capacity = CAPACITY;
         cache.resize(CAPACITY + 1);
         cache.allow(CAPACITY);
-        LongStream.generate(sizeClass::take).limit(CAPACITY + 1).forEach(cache::push); // and no room is made
-        long last = sizeClass.take();
+        LongStream.generate(this::take).limit(CAPACITY + 1).forEach(cache::push); // and no room is made
+        long last = take();
 
         if (kind == Cache.Kind.SEAT) {
             cache.give(last);
@@ -36,6 +38,10 @@ class CacheTest {
         long[] cached =
                 LongStream.range(cache.bottom, cache.top).map(cache::entryAt).toArray();
         assertThat(cached).endsWith(last).hasSize((int) sizeClass.takenSlots());
-        assertThat(LongStream.generate(sizeClass::take).limit(8).toArray()).doesNotContain(cached);
+        assertThat(LongStream.generate(this::take).limit(8).toArray()).doesNotContain(cached);
+    }
+
+    private long take() {
+        return sizeClass.take(false, false);
     }
 }

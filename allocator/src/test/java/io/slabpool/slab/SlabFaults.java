@@ -5,18 +5,22 @@ public final class SlabFaults {
 
     private SlabFaults() {}
 
-    public static void flipVacancyBit(Slabs slabs) {
-        slabs.slabOf(0).vacancy[0] ^= 1;
+    public static void flipReadyBit(Slabs slabs) {
+        slabs.slabOf(0).ready[0] ^= 1;
     }
 
     public static void misfile(Slabs slabs, SizeClass sizeClass) {
         Slab slab = slabs.slabOf(0);
-        sizeClass.byOccupancy.remove(slab);
-        sizeClass.byOccupancy.add(slab, SizeClass.FULL);
+        sizeClass.stationary.ready.remove(slab);
+        sizeClass.stationary.ready.add(slab, Shelf.FULL);
     }
 
     public static void loseSpan(Slabs slabs) {
         slabs.freeSpans.take(1);
+    }
+
+    public static void loseQuota(Slabs slabs) {
+        slabs.quota.take(1, 1, 1);
     }
 
     public static void vacateAllPages(Slabs slabs) {
@@ -29,5 +33,9 @@ public final class SlabFaults {
 
     public static void claimLastPage(Slabs slabs) {
         slabs.region.claim(slabs.region.size() - 1, slabs.region.size());
+    }
+
+    public static void claimLastStates(Slabs slabs) {
+        slabs.states().claim(slabs.numbers().end() - 1, slabs.numbers().end());
     }
 }

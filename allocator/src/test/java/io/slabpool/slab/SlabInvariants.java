@@ -3,13 +3,12 @@ package io.slabpool.slab;
 import static io.slabpool.support.Invariant.require;
 import static io.slabpool.support.Invariant.requireEqual;
 
-import io.slabpool.os.BackEnd;
 import io.slabpool.os.RegionInvariants;
 import io.slabpool.span.Span;
 import io.slabpool.span.SpanInvariants;
 import io.slabpool.support.BucketInvariants;
+import io.slabpool.support.Masks;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -18,78 +17,122 @@ import java.util.Set;
 public final class SlabInvariants {
 
     /** What was found in some slabs, slot by slot. */
-    public record Census(long slabs, long live, long cached, long vacant, long liveBytes) {
+    public record Census(long slabs, long live, long cached, long ready, long bare, long liveBytes) {
         Census plus(Census other) {
             return new Census(
                     slabs + other.slabs,
                     live + other.live,
                     cached + other.cached,
-                    vacant + other.vacant,
+                    ready + other.ready,
+                    bare + other.bare,
                     liveBytes + other.liveBytes);
         }
     }
 
-    private static final Census NOTHING = new Census(0, 0, 0, 0, 0);
+    private static final Census NOTHING = new Census(0, 0, 0, 0, 0, 0);
     private static final int STATE_BYTES = Character.BYTES;
 
+    private final SizeClasses classes;
     private final Slabs slabs;
     private final SlotStates states;
     private final RegionInvariants pages;
     private final RegionInvariants statePages;
     private final List<Slab> open = new ArrayList<>();
 
-    public SlabInvariants(Slabs slabs, BackEnd backEnd) {
-        this.slabs = slabs;
+    public SlabInvariants(SizeClasses classes) {
+        this.classes = classes;
+        this.slabs = classes.slabs();
         this.states = slabs.states();
-        this.pages = new RegionInvariants(slabs.region, backEnd);
-        this.statePages = new RegionInvariants(states.region, backEnd);
-        for (int unit = 0; unit < SpanInvariants.tailOf(slabs.freeSpans); unit++) {
-            Slab slab = slabs.byUnit.get(unit);
-            if (slab != null) {
-                requireEqual(slab.span.first(), unit, "a slab is found by its first unit");
-                requireEqual(slab.offset, offsetOf(unit), "a slab starts where its span does");
-                open.add(slab);
-            }
+        this.pages = new RegionInvariants(slabs.region, classes.shape().maxSize());
+        this.statePages = new RegionInvariants(states.region, states.region.size());
+        int unit = 0;
+        for (Span free : SpanInvariants.free(slabs.freeSpans)) {
+            findSlabs(unit, free.first());
+            unit = free.end();
         }
+        findSlabs(unit, slabs.freeSpans.unitCount());
         List<Span> taken = open.stream().map(slab -> slab.span).toList();
         for (Span free : SpanInvariants.check(slabs.freeSpans, taken)) {
             require(
-                    !backEnd.canRelease() || pages.noneInUse(offsetOf(free.first()), offsetOf(free.end())),
+                    !slabs.region.canRelease() || pages.noneInUse(offsetOf(free.first()), offsetOf(free.end())),
                     "a free span holds on to no page",
                     free.first());
         }
     }
 
-    /** Checks the size class with the given index, whose caches hold {@code cachedHandles}. */
-    public Census check(SizeClass sizeClass, int index, long[] cachedHandles) {
+    private void findSlabs(int from, int to) {
+        for (int unit = from; unit < to; unit++) {
+            Slab slab = slabs.byUnit.get(unit);
+            if (slab != null) {
+                requireEqual(slab.span.first(), unit, "a slab is found by its first unit");
+                requireEqual(slab.offset, offsetOf(unit), "a slab starts where its span does");
+                require(slab.equals(slabs.find(slab.firstSlot + slab.capacity - 1)), "a slot leads to its slab", unit);
+                open.add(slab);
+            }
+        }
+    }
+
+    /** Checks a size class, whose caches hold {@code cachedHandles}. */
+    public Census check(SizeClass sizeClass, long[] cachedHandles) {
         Set<Long> cached = new HashSet<>();
         for (long handle : cachedHandles) {
             require(states.isOurs(handle), "a cached handle is the pool's", handle);
             require(cached.add(states.slotOf(handle)), "no slot is cached twice", states.slotOf(handle));
         }
-        List<Slab> filed = BucketInvariants.check(sizeClass.byOccupancy, SizeClass.FULL + 1);
-        require(Set.copyOf(filed).equals(Set.copyOf(slabsOf(index))), "a class's buckets hold its slabs", index);
+        Census census =
+                check(sizeClass, sizeClass.stationary, cached).plus(check(sizeClass, sizeClass.movable, cached));
+        requireEqual(census.slabs, slabsOf(sizeClass.index()).size(), "a class's shelves hold its slabs");
+        requireEqual(census.cached, cached.size(), "cached slots are in their class's slabs");
+        return census;
+    }
 
+    private Census check(SizeClass sizeClass, Shelf shelf, Set<Long> cached) {
+        List<Slab> filed = BucketInvariants.check(shelf.ready, Shelf.FULL + 1);
+        int withReadySlots = filed.size();
+        filed.addAll(BucketInvariants.check(shelf.bare, Shelf.FULL + 1));
         Census census = NOTHING;
         for (Slab slab : filed) {
-            requireEqual(slab.bucket(), SizeClass.bucketOf(slab), "a slab is filed by its occupancy");
+            require(shelf.equals(slab.shelf) && slab.sizeClass() == sizeClass.index(), "a slab knows its shelf");
+            require((census.slabs < withReadySlots) == (slab.readyCount > 0), "a slab is filed by its ready slots");
+            requireEqual(slab.bucket(), Shelf.bucketOf(slab), "a slab is filed by its occupancy");
             requireEqual(slab.blockSize(), sizeClass.blockSize(), "a slab has its class's size");
+            require(slab.taken > 0 || slab.changed, "an empty slab is waiting for a sweep", slab.offset);
             census = census.plus(check(slab, cached));
         }
-        requireEqual(census.cached, cached.size(), "cached slots are in their class's slabs");
-        requireEqual(sizeClass.takenSlots(), census.live + census.cached, "a class counts its taken slots");
-        requireEqual(sizeClass.slotCount(), census.live + census.cached + census.vacant, "a class counts its slots");
+        requireEqual(shelf.takenSlots, census.live + census.cached, "a shelf counts its taken slots");
+        requireEqual(shelf.readySlots, census.ready, "a shelf counts its ready slots");
+        requireEqual(shelf.slots, shelf.takenSlots + census.ready + census.bare, "a shelf counts its slots");
         return census;
     }
 
     public Census checkLargeBlocks() {
         Census census = NOTHING;
         for (Slab slab : slabsOf(Slab.LARGE)) {
-            require(states.holdsBlock(slab.firstSlot), "a large block's span is open only while it lives", slab.offset);
-            checkPagesUnder(slab, slab.firstSlot);
-            census = census.plus(new Census(1, 1, 0, 0, slab.blockSize()));
+            boolean live = states.holdsBlock(slab.firstSlot);
+            require(live != classes.large().spares.contains(slab), "a large block is live or spare", slab.offset);
+            require(slab.offset + slab.blockSize <= slabs.endOf(slab.span), "a large block lies within its span");
+            checkPagesUnder(slab, 0);
+            census = live ? census.plus(new Census(1, 1, 0, 0, 0, slab.blockSize())) : census;
         }
         return census;
+    }
+
+    /** Checks the totals that the limit rests on. */
+    public void checkAccounts() {
+        long backed = open.stream().mapToLong(Slab::backedBytes).sum();
+        requireEqual(slabs.quota.used(), backed, "the quota counts the backed slots");
+        require(backed <= classes.shape().maxSize(), "the quota is within max-size", backed);
+        Set<Long> used = new HashSet<>();
+        int page = states.region.pageSize();
+        for (Slab slab : open) {
+            long end = (slab.firstSlot + slab.capacity) * STATE_BYTES;
+            for (long each = slab.firstSlot * STATE_BYTES / page; each * page < end; each++) {
+                used.add(each);
+            }
+        }
+        require(
+                !slabs.region.canRelease() || statePages.pagesInUse() == used.size(),
+                "only open slabs hold pages of states");
     }
 
     /** Counts the slots that the state table calls live, whether or not they are in a slab. */
@@ -104,18 +147,13 @@ public final class SlabInvariants {
     }
 
     private Census check(Slab slab, Set<Long> cached) {
-        BitSet vacancy = BitSet.valueOf(slab.vacancy);
-        require(vacancy.length() <= slab.capacity, "a mask has no bit beyond its slab", slab.offset);
-        requireEqual(slab.taken, slab.capacity - vacancy.cardinality(), "a slab counts its taken slots");
-        require(
-                vacancy.isEmpty() || vacancy.nextSetBit(0) / Long.SIZE >= slab.firstVacantWord,
-                "the search of a mask starts early enough",
-                slab.offset);
-        long end = slab.offsetOf(slab.firstSlot + slab.capacity - 1) + slab.blockSize();
-        require(
-                end <= Math.min(offsetOf(slab.span.end()), slabs.region.size()),
-                "slots lie within their slab",
-                slab.offset);
+        int ready = Masks.count(slab.ready, 0, slab.ready.length * Long.SIZE);
+        int bare = Masks.count(slab.bare, 0, slab.bare.length * Long.SIZE);
+        requireEqual(slab.readyCount, ready, "a slab counts its ready slots");
+        requireEqual(slab.taken, slab.capacity - ready - bare, "a slab counts its taken slots");
+        requireEqual(
+                slab.lowestReady(), Masks.nextSet(slab.ready, 0, slab.capacity), "a mask's search starts early enough");
+        require(slab.endOf(slab.capacity - 1) <= slabs.endOf(slab.span), "slots lie within their slab", slab.offset);
         require(
                 statePages.allInUse(slab.firstSlot * STATE_BYTES, (slab.firstSlot + slab.capacity) * STATE_BYTES),
                 "the states of an open slab are committed and not vacant",
@@ -126,34 +164,37 @@ public final class SlabInvariants {
         for (int index = 0; index < slab.capacity; index++) {
             long slot = slab.firstSlot + index;
             int isLive = states.holdsBlock(slot) ? 1 : 0;
-            int isCached = cached.contains(slot) ? 1 : 0;
-            int isVacant = vacancy.get(index) ? 1 : 0;
-            require(
-                    isLive + isCached + isVacant == 1,
-                    "a slot is exactly one of live, cached and vacant",
-                    slot,
-                    isLive,
-                    isCached,
-                    isVacant);
-            if (isVacant == 0 || slab.allPagesInUse) {
-                checkPagesUnder(slab, slot);
+            int isCached = !cached.isEmpty() && cached.contains(slot) ? 1 : 0;
+            int isReady = Masks.get(slab.ready, index) ? 1 : 0;
+            int isBare = bare > 0 && Masks.get(slab.bare, index) ? 1 : 0;
+            if (isLive + isCached + isReady + isBare != 1) {
+                require(
+                        false,
+                        "a slot is exactly one of live, cached, ready and bare",
+                        slot,
+                        isLive,
+                        isCached,
+                        isReady);
             }
+            if (isBare == 0) {
+                checkPagesUnder(slab, index);
+            }
+            MovableBlock occupant = slab.occupantAt(index);
+            require(
+                    occupant == null || (states.isLive(occupant.handle()) && states.slotOf(occupant.handle()) == slot),
+                    "a movable block is where its slab has it");
             live += isLive;
             inCaches += isCached;
         }
-        return new Census(1, live, inCaches, vacancy.cardinality(), live * slab.blockSize());
+        return new Census(1, live, inCaches, ready, bare, live * slab.blockSize());
     }
 
-    private void checkPagesUnder(Slab slab, long slot) {
-        long offset = slab.offsetOf(slot);
+    private void checkPagesUnder(Slab slab, int index) {
         require(
-                pages.allInUse(offset, offset + slab.blockSize()),
-                "the pages under a taken slot are committed and not vacant",
-                offset);
-        require(
-                statePages.allInUse(slot * STATE_BYTES, (slot + 1) * STATE_BYTES),
-                "the state of a taken slot is committed and not vacant",
-                slot);
+                pages.allInUse(slab.startOf(index), slab.endOf(index)),
+                "the pages under a slot that is not bare are committed and not vacant");
+        long state = (slab.firstSlot + index) * STATE_BYTES;
+        require(statePages.allInUse(state, state + STATE_BYTES), "the state of a slot is committed and not vacant");
     }
 
     private List<Slab> slabsOf(int sizeClass) {

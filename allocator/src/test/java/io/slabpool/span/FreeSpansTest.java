@@ -17,14 +17,14 @@ class FreeSpansTest {
     void aRequestFailsOnlyIfNoFreeRunIsASixteenthLarger(
             @ForAll @IntRange(min = 1, max = 5000) int units, @ForAll long seed) {
         Random random = new Random(seed);
-        FreeSpans spans = new FreeSpans(units, 0);
+        FreeSpans spans = new FreeSpans(units, 0, unit -> unit % 7 > 1);
         List<Span> taken = new ArrayList<>();
         BitSet inUse = new BitSet();
 
         for (int step = 0; step < 400; step++) {
             if (!taken.isEmpty() && random.nextInt(5) < 2) {
                 Span span = taken.remove(random.nextInt(taken.size()));
-                spans.give(span);
+                spans.give(span, random.nextBoolean());
                 inUse.clear(span.first(), span.end());
             } else {
                 int wanted = 1 + random.nextInt(1 << random.nextInt(9));
@@ -40,7 +40,7 @@ class FreeSpansTest {
             SpanInvariants.check(spans, taken);
         }
 
-        taken.forEach(spans::give);
+        taken.forEach(span -> spans.give(span, true));
         assertThat(spans.take(units)).isNotNull();
     }
 

@@ -5,34 +5,55 @@ import java.lang.ref.PhantomReference;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notices leases that are collected without having been closed. Their blocks stay allocated, since a view of one may
+ * Notices leases, movable blocks and pins that are collected without having been closed. Their blocks stay allocated, since a view of one may
  * still be in use. Thread-safe.
  */
-public final class LeaseWatcher {
+public final class LeakWatcher {
 
-    /** The watch on one lease. */
+    /** What is watched. */
+    public enum Kind {
+        LEASE("lease", "stays allocated", "allocated"),
+        MOVABLE("movable block", "stays allocated", "allocated"),
+        PIN("pin", "can never be moved or freed", "pinned");
+
+        private final String noun;
+        private final String consequence;
+        private final String verb;
+
+        Kind(String noun, String consequence, String verb) {
+            this.noun = noun;
+            this.consequence = consequence;
+            this.verb = verb;
+        }
+    }
+
+    /** The watch on one owner of a block. */
     public final class Watch extends PhantomReference<Object> {
         private final char site = sites.capture();
+        private final Kind kind;
         private final long size;
 
-        private Watch(Object lease, long size) {
-            super(lease, collected);
+        private Watch(Object owner, Kind kind, long size) {
+            super(owner, collected);
+            this.kind = kind;
             this.size = size;
         }
 
-        /** Ends the watch. The lease is kept reachable meanwhile, or its close could be taken for a leak. */
-        public void cancel(Object lease) {
+        /** Ends the watch. The owner is kept reachable meanwhile, or its close could be taken for a leak. */
+        public void cancel(Object owner) {
             try {
                 clear();
                 watches.remove(this);
             } finally {
-                Reference.reachabilityFence(lease);
+                Reference.reachabilityFence(owner);
             }
         }
     }
@@ -48,7 +69,7 @@ public final class LeaseWatcher {
     private final AtomicLong leaks = new AtomicLong();
     private volatile long lastSample = System.nanoTime() - SAMPLE_GAP;
 
-    public LeaseWatcher(String poolName) {
+    public LeakWatcher(String poolName) {
         this.poolName = poolName;
     }
 
@@ -64,11 +85,11 @@ public final class LeaseWatcher {
             return null;
         }
         lastSample = now;
-        return watch(lease, size);
+        return watch(lease, Kind.LEASE, size);
     }
 
-    public Watch watch(Object lease, long size) {
-        Watch watch = new Watch(lease, size);
+    public Watch watch(Object owner, Kind kind, long size) {
+        Watch watch = new Watch(owner, kind, size);
         watches.add(watch);
         return watch;
     }
@@ -76,12 +97,14 @@ public final class LeaseWatcher {
     /** Counts the leaks that the collector has found, and logs the first from each site. */
     public void report() {
         while (collected.poll() instanceof Watch watch) {
-            watches.remove(watch);
+            if (watch.kind != Kind.PIN) { // a lost pin is still open
+                watches.remove(watch);
+            }
             if (reportedSites.add(watch.site)) {
-                Log.warn("Pool '" + poolName + "' leaked a lease of " + watch.size
-                        + " bytes: it was garbage-collected without being closed, and its block stays allocated."
-                        + " Further leaks from this site are counted but not logged. It was allocated"
-                        + sites.trace(watch.site));
+                Log.warn("Pool '" + poolName + "' leaked a " + watch.kind.noun + " of " + watch.size
+                        + " bytes: it was garbage-collected without being closed, and its block "
+                        + watch.kind.consequence + ". Further leaks from this site are counted but not logged. It was "
+                        + watch.kind.verb + sites.trace(watch.site));
             }
             leaks.incrementAndGet();
         }
@@ -89,5 +112,14 @@ public final class LeaseWatcher {
 
     public long leaks() {
         return leaks.get();
+    }
+
+    /** Lists the sites of the open pins that are watched, each once. */
+    public String describePins() {
+        return sites.describe(
+                watches.stream()
+                        .filter(watch -> watch.kind == Kind.PIN)
+                        .collect(Collectors.groupingBy(watch -> watch.site, TreeMap::new, Collectors.counting())),
+                Kind.PIN.verb);
     }
 }

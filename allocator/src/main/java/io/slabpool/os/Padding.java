@@ -1,4 +1,4 @@
-package io.slabpool.cache;
+package io.slabpool.os;
 
 /** Keeps a subclass's fields off the cache line of whatever lies before it on the heap. */
 @SuppressWarnings("unused")

@@ -1,0 +1,182 @@
+package io.slabpool.housekeeper;
+
+import io.slabpool.cache.Caches;
+import io.slabpool.leak.LeakWatcher;
+import io.slabpool.os.PollingLock;
+import io.slabpool.os.RefusedException;
+import io.slabpool.slab.Compaction;
+import io.slabpool.slab.Compaction.Tolerance;
+import io.slabpool.slab.SizeClasses;
+import io.slabpool.slab.Slabs;
+import io.slabpool.support.Log;
+import java.time.Duration;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** One pool's chore for the housekeeper: sweeping, compacting and releasing, each at its {@link Pace}. */
+public final class Upkeep implements Housekeeper.Chore {
+
+    /** Keeps sweeps and trims apart, and guards the schedule. No allocation or free on an open pool waits for it. */
+    final PollingLock lock = new PollingLock();
+
+    private final String poolName;
+    private final SizeClasses classes;
+    private final Slabs slabs;
+    private final Compaction compaction;
+    private final Caches caches;
+    private final LeakWatcher leaks;
+    private final LongSupplier clock;
+    private volatile Pace pace;
+
+    private boolean started;
+    private long lastSweep;
+    private long lastRelease;
+    private Compaction.@Nullable Pass pass;
+    private long lastStint;
+    private long restAfterStint;
+
+    /** Whether the last release was refused, so that trying again need not be hurried. */
+    private boolean refused;
+
+    private boolean refusalLogged;
+
+    public Upkeep(
+            String poolName,
+            SizeClasses classes,
+            Compaction compaction,
+            Caches caches,
+            LeakWatcher leaks,
+            Pace pace,
+            LongSupplier clock) {
+        this.poolName = poolName;
+        this.classes = classes;
+        this.slabs = classes.slabs();
+        this.compaction = compaction;
+        this.caches = caches;
+        this.leaks = leaks;
+        this.pace = pace;
+        this.clock = clock;
+    }
+
+    public Duration releaseDelay() {
+        return pace.releaseDelay();
+    }
+
+    public void setReleaseDelay(Duration delay) {
+        pace = new Pace(delay, pace.compactionShare());
+        Housekeeper.wake();
+    }
+
+    @Override
+    public long run(long now) {
+        leaks.report();
+        if (!lock.tryLock()) {
+            return Housekeeper.WHENEVER; // a trim is doing the work
+        }
+        try {
+            if (!started) {
+                started = true;
+                lastSweep = now;
+            }
+            caches.rebalance(now);
+            if (untilSweepOrRelease(now) <= 0) {
+                sweepOrRelease(now);
+            }
+            if (untilStint(now) <= 0) {
+                compact(now);
+            }
+            boolean idle = pass == null && slabs.releasesDue() == 0 && !hasWork();
+            return idle ? Housekeeper.WHENEVER : Math.max(Math.min(untilSweepOrRelease(now), untilStint(now)), 0);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Compacts, releases all that is vacant, and returns how many bytes that was. */
+    public long trim() {
+        lock.lock();
+        try {
+            long before = slabs.releasedBytes();
+            caches.reset();
+            classes.sweep();
+            compaction.runUntil(Tolerance.LOW, () -> false);
+            slabs.age(0);
+            RefusedException refusal = null;
+            while (slabs.releasesDue() > 0) {
+                try {
+                    slabs.releaseNext();
+                } catch (RefusedException e) {
+                    refusal = e;
+                }
+            }
+            if (refusal != null) {
+                throw new IllegalStateException(refusal(refusal), refusal);
+            }
+            return slabs.releasedBytes() - before;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private boolean hasWork() {
+        return caches.needSweep() || (slabs.needsSweep() && !refused);
+    }
+
+    private long untilSweepOrRelease(long now) {
+        int releases = slabs.releasesDue();
+        if (releases > 0) {
+            return pace.restBeforeRelease(lastRelease - lastSweep, releases) - (now - lastRelease);
+        }
+        boolean worthALook = hasWork() || refused || caches.someAreOutOfReach();
+        return (worthALook ? pace.gap() : Math.max(pace.gap(), Pace.IDLE_GAP)) - (now - lastSweep);
+    }
+
+    private long untilStint(long now) {
+        return pass == null ? Long.MAX_VALUE : restAfterStint - (now - lastStint);
+    }
+
+    private void sweepOrRelease(long now) {
+        lastRelease = now;
+        if (slabs.releasesDue() > 0) {
+            releaseNext();
+            return;
+        }
+        lastSweep = now;
+        refused = false;
+        caches.sweep(now);
+        classes.sweep();
+        slabs.age(Pace.SWEEPS_PER_DELAY + 1);
+        if (pass == null && pace.compactionShare() > 0) {
+            Compaction.Pass planned = compaction.plan(Tolerance.USUAL);
+            pass = planned.isOver() ? null : planned;
+        }
+    }
+
+    private void compact(long now) {
+        long start = clock.getAsLong();
+        while (pass != null && clock.getAsLong() - start < Pace.STINT) {
+            pass.step();
+            pass = pass.isOver() ? null : pass;
+        }
+        long spent = clock.getAsLong() - start;
+        lastStint = now;
+        restAfterStint = spent + pace.restAfterCompacting(spent);
+    }
+
+    private void releaseNext() {
+        try {
+            slabs.releaseNext();
+        } catch (RefusedException e) {
+            refused = true;
+            if (!refusalLogged) {
+                refusalLogged = true;
+                Log.warn(refusal(e));
+            }
+        }
+    }
+
+    private String refusal(RefusedException e) {
+        return "Pool '" + poolName + "' could not release vacant memory, which stays committed and usable: "
+                + e.getMessage();
+    }
+}

@@ -1,0 +1,279 @@
+package io.slabpool.limit;
+
+import static io.slabpool.slab.SlotStates.NONE;
+
+import io.slabpool.cache.Caches;
+import io.slabpool.cache.Gate;
+import io.slabpool.os.PollingLock;
+import io.slabpool.slab.Compaction;
+import io.slabpool.slab.SizeClasses;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongSupplier;
+
+/**
+ * What happens at the limit: the last search for room, the queue of waiting threads, and the end of allocation.
+ *
+ * <p>While anyone searches or waits, the gate is shut and the caches are empty. That sends every allocation here, where
+ * none can overtake a waiter, and makes every free call {@link #roomWasMade}. A search that fails leaves the pool in a
+ * dry spell, and until the next free the same request is refused on the strength of its {@link Verdict}.
+ */
+public final class Admission {
+
+    /** The slots of a local cache come back with no call if its thread ends, so the first waiter looks again by itself. */
+    private static final long RECHECK = TimeUnit.SECONDS.toNanos(1);
+
+    private static final class Waiter {
+        final Thread thread = Thread.currentThread();
+        final Request request;
+        volatile long handle = NONE;
+
+        Waiter(Request request) {
+            this.request = request;
+        }
+    }
+
+    /** Tests put it off, since it would hide a wake-up that never came. */
+    long recheck = RECHECK;
+
+    private final LongAdder exhaustions = new LongAdder();
+    private final LongAdder waits = new LongAdder();
+    private final LongAdder waitNanos = new LongAdder();
+
+    private final String poolName;
+    private final SizeClasses classes;
+    private final Caches caches;
+    private final Gate gate;
+    private final Scavenger scavenger;
+
+    private final PollingLock lock = new PollingLock();
+    private final Queue<Waiter> waiters = new ArrayDeque<>();
+
+    // Written under the lock.
+    private volatile Verdict verdict = Verdict.NONE;
+    private volatile int pending;
+    private volatile boolean closed;
+    private long spells;
+
+    /** The dry spell that is to follow this hold of the lock, if any. */
+    private long nextSpell = Gate.NO_SPELL;
+
+    public Admission(String poolName, SizeClasses classes, Compaction compaction, Caches caches) {
+        this.poolName = poolName;
+        this.classes = classes;
+        this.caches = caches;
+        this.gate = caches.gate();
+        this.scavenger = new Scavenger(classes, compaction);
+    }
+
+    public int pending() {
+        return pending;
+    }
+
+    public long exhaustions() {
+        return exhaustions.sum();
+    }
+
+    public long waits() {
+        return waits.sum();
+    }
+
+    public long waitNanos() {
+        return waitNanos.sum();
+    }
+
+    public boolean isClosed() {
+        return closed;
+    }
+
+    public void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("Pool '" + poolName + "' is closed");
+        }
+    }
+
+    /** Returns a slot's next handle, or {@code NONE} if the pool is truly exhausted. */
+    public long take(long size, boolean movable) {
+        checkOpen();
+        int sizeClass = classes.classFor(size);
+        Verdict last = verdict;
+        if (pending > 0 || (last.refuses(sizeClass, size) && last.spell == gate.drySpell())) {
+            return counted(NONE);
+        }
+        lock.lock();
+        try {
+            long handle = search(requestFor(size, movable));
+            if (nextSpell != Gate.NO_SPELL) {
+                verdict = (verdict.spell == nextSpell ? verdict : new Verdict(nextSpell)).alsoRefusing(sizeClass, size);
+            }
+            return counted(handle);
+        } finally {
+            unlock();
+        }
+    }
+
+    /** The same for any request, which runs while nobody else searches. */
+    public long take(Request request) {
+        lock.lock();
+        try {
+            return counted(search(request));
+        } finally {
+            unlock();
+        }
+    }
+
+    /** The same for a block that is not movable, waiting up to {@code nanos} for room. */
+    public long await(long size, long nanos) throws InterruptedException {
+        if (nanos <= 0) {
+            return take(size, false);
+        }
+        Waiter waiter = new Waiter(requestFor(size, false));
+        lock.lock();
+        try {
+            long handle = search(waiter.request);
+            if (handle != NONE) {
+                return handle;
+            }
+            waiters.add(waiter);
+        } finally {
+            unlock();
+        }
+        return counted(await(waiter, nanos));
+    }
+
+    /** Follows a free that found the gate not open: hands what it freed to those who have waited longest. */
+    public void roomWasMade() {
+        if (!gate.endDrySpell()) {
+            whileNobodySearches(() -> NONE);
+        }
+    }
+
+    /** Runs a step that holds spare slots for a moment, so that nobody is told meanwhile that there are none. */
+    public long whileNobodySearches(LongSupplier step) {
+        lock.lock();
+        try {
+            long result = step.getAsLong();
+            serve();
+            return result;
+        } finally {
+            unlock();
+        }
+    }
+
+    /** Returns false if the pool was closed already. */
+    public boolean close() {
+        lock.lock();
+        try {
+            boolean wasOpen = !closed;
+            closed = true;
+            gate.shut();
+            caches.reset();
+            waiters.forEach(waiter -> LockSupport.unpark(waiter.thread));
+            return wasOpen;
+        } finally {
+            unlock();
+        }
+    }
+
+    private Request requestFor(long size, boolean movable) {
+        return lastResort -> classes.take(size, movable, lastResort);
+    }
+
+    private long search(Request request) {
+        checkOpen();
+        if (!waiters.isEmpty()) {
+            return NONE;
+        }
+        long handle = request.attempt(false);
+        if (handle != NONE) {
+            return handle;
+        }
+        long spell = gate.shut();
+        if (spell == Gate.NO_SPELL) {
+            caches.drain();
+        }
+        handle = scavenger.findRoom(request);
+        if (handle == NONE && !caches.someAreOutOfReach()) {
+            nextSpell = spell != Gate.NO_SPELL ? spell : ++spells;
+        }
+        return handle;
+    }
+
+    private long await(Waiter waiter, long nanos) throws InterruptedException {
+        long start = System.nanoTime();
+        boolean interrupted = false;
+        try {
+            for (long left = nanos; left > 0 && waiter.handle == NONE && !closed && !interrupted; ) {
+                LockSupport.parkNanos(this, Math.min(left, recheck));
+                interrupted = Thread.interrupted();
+                left = nanos - (System.nanoTime() - start);
+                if (waiter.handle == NONE && caches.someAreOutOfReach()) {
+                    whileNobodySearches(() -> drainIfFirst(waiter));
+                }
+            }
+        } finally {
+            if (waiter.handle == NONE) {
+                whileNobodySearches(() -> leave(waiter)); // those behind may want less
+            }
+            waitNanos.add(System.nanoTime() - start);
+            waits.increment();
+        }
+        if (waiter.handle == NONE) {
+            if (interrupted) {
+                throw new InterruptedException();
+            }
+            checkOpen();
+        } else if (interrupted) {
+            Thread.currentThread().interrupt(); // served first: the block must not be lost, nor the interrupt
+        }
+        return waiter.handle;
+    }
+
+    private long drainIfFirst(Waiter waiter) {
+        if (waiter.equals(waiters.peek())) {
+            caches.drain();
+        }
+        return NONE;
+    }
+
+    private long leave(Waiter waiter) {
+        waiters.remove(waiter);
+        return NONE;
+    }
+
+    private void serve() {
+        for (Waiter first = waiters.peek(); first != null && !closed; first = waiters.peek()) {
+            long handle = scavenger.findRoom(first.request);
+            if (handle == NONE) {
+                break;
+            }
+            waiters.remove();
+            pending = waiters.size(); // before the waiter can go on, and be refused because of itself
+            first.handle = handle;
+            LockSupport.unpark(first.thread);
+        }
+    }
+
+    private long counted(long handle) {
+        if (handle == NONE) {
+            exhaustions.increment();
+        }
+        return handle;
+    }
+
+    private void unlock() {
+        pending = waiters.size();
+        if (waiters.isEmpty() && !closed) {
+            if (nextSpell != Gate.NO_SPELL) {
+                gate.beginDrySpell(nextSpell);
+            } else {
+                gate.open();
+            }
+        }
+        nextSpell = Gate.NO_SPELL;
+        lock.unlock();
+    }
+}

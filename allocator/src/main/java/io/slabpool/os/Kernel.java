@@ -1,0 +1,46 @@
+package io.slabpool.os;
+
+import java.io.FileInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+
+/** What Linux says of its settings. Where a file is missing, as on any other system, the answer is the usual one. */
+final class Kernel {
+
+    private static final String ADDRESS_LIMIT = "Max address space";
+
+    private Kernel() {}
+
+    /** Returns the process's {@code ulimit -v} in bytes. */
+    static long addressLimit() {
+        for (String line : read("/proc/self/limits").lines().toList()) {
+            if (line.startsWith(ADDRESS_LIMIT)) {
+                String limits = line.substring(ADDRESS_LIMIT.length()).strip();
+                return numberOr(Long.MAX_VALUE, limits.split(" ", 2)[0]);
+            }
+        }
+        return Long.MAX_VALUE;
+    }
+
+    /** Whether a mapping counts as memory in use from the moment it is made. */
+    static boolean forbidsOvercommit() {
+        return read("/proc/sys/vm/overcommit_memory").equals("2");
+    }
+
+    private static long numberOr(long otherwise, String text) {
+        try {
+            return Long.parseLong(text);
+        } catch (NumberFormatException _) {
+            return otherwise;
+        }
+    }
+
+    private static String read(String file) {
+        try (InputStream in = new FileInputStream(file)) { // unlike a channel, it ignores interrupts
+            return new String(in.readAllBytes(), StandardCharsets.US_ASCII).strip();
+        } catch (IOException _) {
+            return "";
+        }
+    }
+}

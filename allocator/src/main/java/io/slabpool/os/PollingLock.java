@@ -1,0 +1,59 @@
+package io.slabpool.os;
+
+import io.slabpool.support.Fields;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/**
+ * The engine's lock: one atomic instruction to take, none to release, not reentrant. It wakes nobody, so the rare thread
+ * that must wait for it polls.
+ *
+ * <p>That is also what keeps a virtual thread that gets no carrier from holding up anyone else. There is no queue for it
+ * to stand at the head of, and it never {@linkplain Backoff gives up its carrier} while it holds one lock and waits for
+ * the next.
+ */
+public class PollingLock extends Padding {
+
+    private static final VarHandle LOCKED = Fields.handle(MethodHandles.lookup(), "locked", boolean.class);
+
+    /** Enough for a sleeping waiter to wake and take its turn. */
+    private static final int MOST_DEFERENCE = Backoff.SPINS + 8;
+
+    @SuppressWarnings("unused") // through LOCKED
+    private boolean locked;
+
+    /** A hint that someone is waiting. */
+    private volatile boolean wanted;
+
+    public final boolean tryLock() {
+        return LOCKED.compareAndSet(this, false, true);
+    }
+
+    public final void lock() {
+        if (!tryLock()) {
+            await();
+        }
+    }
+
+    /** For background work, which comes in thousands of steps and would otherwise win the lock back every time. */
+    public final void lockAfterOthers() {
+        for (int attempt = 0; wanted && attempt < MOST_DEFERENCE; attempt++) {
+            Backoff.pause(attempt);
+        }
+        lock();
+    }
+
+    public final void unlock() {
+        LOCKED.setRelease(this, false);
+    }
+
+    private void await() {
+        for (int attempt = 0; (boolean) LOCKED.getOpaque(this) || !tryLock(); attempt++) {
+            if (!wanted) {
+                wanted = true;
+            }
+            Backoff.pause(attempt);
+        }
+        wanted = false;
+    }
+}

@@ -1,0 +1,103 @@
+package io.slabpool.slab;
+
+import java.util.ArrayDeque;
+import java.util.Queue;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+
+/** When a pool's movable blocks are worth moving, and how many have been. A {@link Packer} moves them. Thread-safe. */
+public final class Compaction {
+
+    /** How much waste a size class may have before its blocks move. */
+    public enum Tolerance {
+        /** For the background: an eighth of what is live, so that ordinary churn moves nothing. */
+        USUAL(8),
+        /** For a trim. */
+        LOW(32),
+        /** For a pool that is about to refuse. */
+        NONE(Long.MAX_VALUE);
+
+        private final long liveOverWaste;
+
+        Tolerance(long liveOverWaste) {
+            this.liveOverWaste = liveOverWaste;
+        }
+    }
+
+    /** The work that was found. For one thread at a time. */
+    public static final class Pass {
+        private final Queue<Packer> packers = new ArrayDeque<>();
+
+        public boolean isOver() {
+            return packers.isEmpty();
+        }
+
+        /** Takes a step of some tens of microseconds. */
+        public void step() {
+            if (!packers.element().step()) {
+                packers.remove();
+            }
+        }
+    }
+
+    private final SizeClasses classes;
+    private final long granule;
+    private final AtomicLong blocks = new AtomicLong();
+    private final AtomicLong bytes = new AtomicLong();
+
+    public Compaction(SizeClasses classes) {
+        this.classes = classes;
+        this.granule =
+                Math.min(classes.slabs().region.pageSize(), classes.shape().unitSize());
+    }
+
+    public long movedBlocks() {
+        return blocks.get();
+    }
+
+    public long movedBytes() {
+        return bytes.get();
+    }
+
+    /** Finds the work. It should follow a sweep, or pages that are about to go anyway count as waste. */
+    public Pass plan(Tolerance tolerance) {
+        Pass pass = new Pass();
+        for (SizeClass sizeClass : classes.all()) {
+            if (isWasteful(sizeClass, tolerance)) {
+                pass.packers.add(new Packer(sizeClass, classes.slabs(), this));
+            }
+        }
+        return pass;
+    }
+
+    /** Compacts one size class after another, sweeping each, until {@code enough} says so. Returns whether it did. */
+    public boolean runUntil(Tolerance tolerance, BooleanSupplier enough) {
+        for (SizeClass sizeClass : classes.all()) {
+            if (isWasteful(sizeClass, tolerance)) {
+                Packer packer = new Packer(sizeClass, classes.slabs(), this);
+                while (packer.step()) {}
+                SizeClasses.sweep(sizeClass);
+                if (enough.getAsBoolean()) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    void count(long movedBlocks, long movedBytes) {
+        blocks.addAndGet(movedBlocks);
+        bytes.addAndGet(movedBytes);
+    }
+
+    /** Ready slots waste memory. Bare ones waste only addresses and side tables, so it takes many more of them. */
+    private boolean isWasteful(SizeClass sizeClass, Tolerance tolerance) {
+        Shelf shelf = sizeClass.movable; // a sweep has just held the lock, so what is read here is recent
+        long size = sizeClass.blockSize();
+        long allowed = shelf.takenSlots / tolerance.liveOverWaste;
+        long vacant = shelf.slots - shelf.takenSlots;
+        return sizeClass.loosenings != sizeClass.packedAt
+                && ((shelf.readySlots - allowed) * size >= granule
+                        || (vacant - 8 * allowed) * size >= classes.shape().unitSize());
+    }
+}

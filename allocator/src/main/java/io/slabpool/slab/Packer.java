@@ -1,0 +1,150 @@
+package io.slabpool.slab;
+
+import io.slabpool.support.Bits;
+import java.lang.foreign.MemorySegment;
+import java.util.Comparator;
+import java.util.List;
+
+/**
+ * One pass over the movable blocks of a size class, in short steps. It lines up the slabs that are partly taken, and
+ * moves blocks from the sparsest to the fullest until the two ends meet. In the slab where they meet, it moves the last
+ * blocks to the first vacancies.
+ *
+ * <p>A block only ever goes to a slab that is at least as full as its own, or to an earlier page of its own, so no block
+ * moves to and fro. Each step holds the size class's lock and leaves no slot in transit, so passes may overlap.
+ *
+ * <p>For one thread at a time.
+ */
+final class Packer {
+
+    // These bound the time for which the lock is held.
+    private static final int MOST_SLABS = 1024;
+    private static final int MOST_SLOTS_PER_STEP = 4096;
+    private static final int MOST_MOVES_PER_STEP = 128;
+    private static final long MOST_BYTES_PER_STEP = 128 << 10;
+
+    private static final Comparator<Slab> SPARSEST_FIRST =
+            Comparator.<Slab>comparingInt(slab -> slab.taken).thenComparingLong(slab -> -slab.offset);
+
+    private final SizeClass sizeClass;
+    private final Slabs slabs;
+    private final Compaction totals;
+    private final long movesPerStep;
+
+    private List<Slab> line = List.of();
+    private long linedUpAt;
+    private int source;
+    private int target = -1;
+
+    /** The slots of the source from this one up have been tried. */
+    private int tried;
+
+    /** Whether to line up slabs when the ends meet: at first, and when a line that was cut short has made progress. */
+    private boolean again = true;
+
+    Packer(SizeClass sizeClass, Slabs slabs, Compaction totals) {
+        this.sizeClass = sizeClass;
+        this.slabs = slabs;
+        this.totals = totals;
+        this.movesPerStep = Math.clamp(MOST_BYTES_PER_STEP / sizeClass.blockSize(), 1, MOST_MOVES_PER_STEP);
+    }
+
+    /** Takes a step, or returns false if the pass is over. */
+    boolean step() {
+        sizeClass.lock.lockAfterOthers();
+        try {
+            if (source > target) {
+                if (again && lineUp()) {
+                    return true;
+                }
+                sizeClass.packedAt = Math.max(sizeClass.packedAt, linedUpAt);
+                return false;
+            }
+            Slab from = line.get(source);
+            Slab to = line.get(target);
+            if (to.shelf == null || to.taken == to.capacity || to.taken == 0) {
+                target--;
+            } else if (from.shelf == null || from.taken > to.taken || tried == 0) {
+                startOn(source + 1);
+            } else if (!drain(from, to)) {
+                target--;
+            }
+            return true;
+        } finally {
+            sizeClass.lock.unlock();
+        }
+    }
+
+    private boolean lineUp() {
+        linedUpAt = sizeClass.loosenings;
+        line = sizeClass.movable.sparsest(MOST_SLABS);
+        line.sort(SPARSEST_FIRST);
+        again = false;
+        target = line.size() - 1;
+        startOn(0);
+        return !line.isEmpty();
+    }
+
+    private void startOn(int next) {
+        source = next;
+        tried = next < line.size() ? line.get(next).capacity : 0;
+    }
+
+    /** Moves some blocks, and returns false if {@code to} can take no more. */
+    private boolean drain(Slab from, Slab to) {
+        int moves = 0;
+        try {
+            for (int end = Math.max(tried - MOST_SLOTS_PER_STEP, 0); tried > end && moves < movesPerStep; tried--) {
+                MovableBlock block = from.occupantAt(tried - 1);
+                if (block == null) {
+                    continue;
+                }
+                if (!hasPlaceFor(from, tried - 1, to)) {
+                    return false;
+                }
+                if (block.beginMove()) {
+                    moves += move(block, from, to) ? 1 : 0;
+                }
+            }
+            return true;
+        } finally {
+            if (moves > 0) {
+                sizeClass.settle(from, moves);
+                totals.count(moves, moves * from.blockSize);
+                again = line.size() == MOST_SLABS;
+            }
+        }
+    }
+
+    private boolean hasPlaceFor(Slab from, int index, Slab to) {
+        if (!to.equals(from)) {
+            return to.taken < to.capacity && sizeClass.makeReady(to, 1);
+        }
+        long lastPage = Bits.alignDown(from.endOf(index) - 1, slabs.region.pageSize());
+        return to.readyCount > 0 && to.lowestReady() < index && to.endOf(to.lowestReady()) <= lastPage;
+    }
+
+    private boolean move(MovableBlock block, Slab from, Slab to) {
+        SlotStates states = slabs.states();
+        long handle = block.handle();
+        long oldSlot = states.slotOf(handle);
+        try {
+            to.note(to.firstSlot + to.lowestReady(), from.noteOf(oldSlot)); // first, as it can fail for want of heap
+            from.setOccupant(oldSlot, null);
+            if (!states.retire(handle)) {
+                return false; // a stale handle has matched it by chance, and freed it
+            }
+            handle = sizeClass.takeFrom(to);
+            long slot = states.slotOf(handle);
+            MemorySegment.copy(
+                    slabs.memory(), from.offsetOf(oldSlot), slabs.memory(), to.offsetOf(slot), from.blockSize);
+            states.activate(handle);
+            to.setOccupant(slot, block);
+        } finally {
+            block.endMove(handle);
+        }
+        slabs.wipe(from.offsetOf(oldSlot), from.blockSize);
+        from.give(oldSlot);
+        return true;
+    }
+}

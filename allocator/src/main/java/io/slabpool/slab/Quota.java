@@ -1,0 +1,39 @@
+package io.slabpool.slab;
+
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The bytes in slots and large blocks that have their pages, held to {@code max-size}. The count of pages is nearly
+ * always the tighter limit. This one matters where {@code max-size} ends within a page. Thread-safe.
+ */
+final class Quota {
+
+    private final long limit;
+    private final AtomicLong used = new AtomicLong();
+
+    Quota(long limit) {
+        this.limit = limit;
+    }
+
+    long used() {
+        return used.get();
+    }
+
+    /** Takes {@code most} bytes, or as many {@code step}s of them as are left. Takes 0 rather than under {@code least}. */
+    long take(long least, long most, long step) {
+        while (true) {
+            long before = used.get();
+            long bytes = most <= limit - before ? most : (limit - before) / step * step;
+            if (bytes < least) {
+                return 0;
+            }
+            if (used.compareAndSet(before, before + bytes)) {
+                return bytes;
+            }
+        }
+    }
+
+    void give(long bytes) {
+        used.addAndGet(-bytes);
+    }
+}

@@ -1,0 +1,124 @@
+package io.slabpool.slab;
+
+import io.slabpool.support.Bits;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** All the sizes of one pool. A fixed pool has one size class; a variable pool has a ladder, and large blocks above it. */
+public final class SizeClasses {
+
+    /** Above this many units, a slab would hold a single block anyway. */
+    private static final int UNITS_IN_LARGEST_CLASS = 8;
+
+    /** Enough that a size whose use hovers does not reopen slabs, and few enough to leave the memory to other sizes. */
+    private static final int SPARE_SLABS = 2;
+
+    private final Shape shape;
+    private final Slabs slabs;
+    private final LargeBlocks large;
+    private final List<SizeClass> classes;
+    private final long largestClass;
+
+    /**
+     * Reserves the pool's range.
+     *
+     * @throws io.slabpool.os.RefusedException if there is no room even for {@code max-size}
+     */
+    public SizeClasses(Shape shape) {
+        this.shape = shape;
+        this.slabs = Slabs.reserve(shape);
+        this.large = new LargeBlocks(this);
+        if (shape.isFixed()) {
+            this.classes = List.of(new SizeClass(
+                    this, 0, shape.smallestStride(), shape.slotSize(), shape.unitSize(), Integer.MAX_VALUE));
+            this.largestClass = shape.slotSize();
+        } else {
+            long limit = Math.min(UNITS_IN_LARGEST_CLASS * shape.unitSize(), shape.maxSize());
+            this.classes = IntStream.range(0, Math.min(SizeLadder.rungOf(limit + 1), Slab.LARGE))
+                    .mapToObj(this::onRung)
+                    .toList();
+            this.largestClass =
+                    classes.isEmpty() ? 0 : Bits.alignDown(classes.getLast().blockSize(), shape.alignment());
+        }
+    }
+
+    private SizeClass onRung(int rung) {
+        long size = SizeLadder.sizeOf(rung);
+        return new SizeClass(this, rung, size, size, SizeLadder.slabBytesFor(size, shape.unitSize()), SPARE_SLABS);
+    }
+
+    public Shape shape() {
+        return shape;
+    }
+
+    public Slabs slabs() {
+        return slabs;
+    }
+
+    public LargeBlocks large() {
+        return large;
+    }
+
+    public List<SizeClass> all() {
+        return classes;
+    }
+
+    public SizeClass get(int index) {
+        return classes.get(index);
+    }
+
+    /** Requests above this are large blocks. */
+    public long largestClass() {
+        return largestClass;
+    }
+
+    /** Returns the size class of a request, which may be {@link Slab#LARGE}. */
+    public int classFor(long size) {
+        if (size > largestClass) {
+            return Slab.LARGE;
+        }
+        return shape.isFixed() ? 0 : SizeLadder.rungOf(Bits.alignUp(size, shape.alignment()));
+    }
+
+    /** As {@link SizeClass#take}, for any size. */
+    public long take(long size, boolean forMovable, boolean mix) {
+        int index = classFor(size);
+        return index == Slab.LARGE ? large.take(size) : get(index).take(forMovable, mix);
+    }
+
+    /** As {@link SizeClass#give}, for any size. */
+    public void give(long handle) {
+        Slab slab = slabs.slabOf(slabs.states().slotOf(handle));
+        if (slab.sizeClass() == Slab.LARGE) {
+            large.give(slab);
+        } else {
+            get(slab.sizeClass()).give(handle);
+        }
+    }
+
+    /** Closes the empty slabs, and gives up the pages that only vacant slots touch in the others. */
+    public void sweep() {
+        slabs.forgetChanges();
+        large.closeSpares();
+        classes.forEach(SizeClasses::sweep);
+    }
+
+    static void sweep(SizeClass sizeClass) {
+        for (int unit = 0; unit >= 0; ) {
+            unit = sizeClass.sweepNextSlab(unit);
+        }
+    }
+
+    /** Counts the slots that are live or cached, and the large blocks. */
+    public long takenSlots() {
+        return large.count() + classes.stream().mapToLong(SizeClass::takenSlots).sum();
+    }
+
+    /** Comes before the pool grows: empty slabs of other sizes are resident already. Waits for no size class. */
+    void closeSpares() {
+        large.tryCloseSpares();
+        for (int index = 0; index < classes.size(); index++) {
+            classes.get(index).tryCloseEmptySlabs();
+        }
+    }
+}

@@ -29,6 +29,32 @@ tests:
               description: Raise max-size, or look for blocks that are never freed.
       - {eval_time: 12m, alertname: SlabpoolNearLimit, exp_alerts: []}
 
+  - name: half an hour of waste fires, and a burst or a small pool does not
+    interval: 1m
+    input_series:
+      - series: allocator_memory_waste_ratio{application="shop", instance="a:8080", pool="orders"}
+        values: 0.9x35 0.1x5
+      - series: allocator_memory_waste_ratio{application="shop", instance="a:8080", pool="bursty"}
+        values: 0.9x10 0.1x30
+      - series: allocator_memory_waste_ratio{application="shop", instance="a:8080", pool="small"}
+        values: 0.9x41
+      - series: allocator_memory_committed_bytes{application="shop", instance="a:8080", pool="orders"}
+        values: 300000000x41
+      - series: allocator_memory_committed_bytes{application="shop", instance="a:8080", pool="bursty"}
+        values: 300000000x41
+      - series: allocator_memory_committed_bytes{application="shop", instance="a:8080", pool="small"}
+        values: 1000000x41
+    alert_rule_test:
+      - {eval_time: 20m, alertname: SlabpoolWastingMemory, exp_alerts: []}
+      - eval_time: 32m
+        alertname: SlabpoolWastingMemory
+        exp_alerts:
+          - exp_labels: {application: shop, instance: "a:8080", pool: orders, severity: warning}
+            exp_annotations:
+              summary: Pool orders on a:8080 has no block in 90% of its memory
+              description: Make long-lived blocks movable, look for pins that stay open, or shorten release-delay.
+      - {eval_time: 38m, alertname: SlabpoolWastingMemory, exp_alerts: []}
+
   - name: an exhaustion fires for 5 minutes, and an old count or a restart does not
     interval: 1m
     input_series:

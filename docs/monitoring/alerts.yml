@@ -10,6 +10,15 @@ groups:
           summary: Pool {{ $labels.pool }} on {{ $labels.instance }} is at {{ $value | humanizePercentage }} of its limit
           description: Raise max-size, or look for blocks that are never freed.
 
+      - alert: SlabpoolWastingMemory
+        expr: allocator_memory_waste_ratio > 0.5 and allocator_memory_waste_ratio * allocator_memory_committed_bytes > 64 * 1024 * 1024
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: Pool {{ $labels.pool }} on {{ $labels.instance }} has no block in {{ $value | humanizePercentage }} of its memory
+          description: Make long-lived blocks movable, look for pins that stay open, or shorten release-delay.
+
       - alert: SlabpoolExhausted
         expr: increase(allocator_exhaustions_total[5m]) > 0
         labels:

@@ -36,7 +36,13 @@ class ArchitectureTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"io.micrometer.., metrics", "org.eclipse.jetty.., jetty", "org.springframework.boot.health.., health"})
+    @CsvSource({
+        "io.micrometer.., metrics",
+        "org.junit.., test",
+        "org.springframework.test.., test",
+        "org.eclipse.jetty.., jetty",
+        "org.springframework.boot.health.., health"
+    })
     void anOptionalLibraryStaysInItsOwnPackage(String library, String home) {
         noClasses()
                 .that()
@@ -55,6 +61,11 @@ class ArchitectureTest {
                         type -> type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
                 .extracting(JavaClass::getSimpleName)
                 .containsExactlyInAnyOrder(
-                        "AutoConfigurePools", "PoolRegistry", "PoolBuilderCustomizer", "AllocatorAutoConfiguration");
+                        "AutoConfigurePools",
+                        "CheckLeaks",
+                        "LeakCheck",
+                        "PoolRegistry",
+                        "PoolBuilderCustomizer",
+                        "AllocatorAutoConfiguration");
     }
 }

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.stream.Collectors;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -38,7 +39,11 @@ class DocumentationTest {
 
     @Test
     void theConfigurationSamplesCompileAndRunTogether(@TempDir Path dir) throws Exception {
-        try (URLClassLoader loader = compile(dir, String.join("\n", Docs.samples("configuration.md", "java")))) {
+        try (URLClassLoader loader = compile(
+                dir,
+                Docs.samples("configuration.md", "java").stream()
+                        .filter(sample -> !sample.startsWith("import"))
+                        .collect(Collectors.joining()))) {
             starter()
                     .withClassLoader(loader)
                     .withInitializer(

@@ -24,7 +24,7 @@ class PackagingTest {
     @ParameterizedTest
     @ValueSource(
             strings = {
-                ".*(actuator|spring-boot-health|spring-boot-micrometer|jetty).*",
+                ".*(actuator|spring-boot-health|spring-boot-micrometer|jetty|junit|spring-test).*",
                 "micrometer-(core|jakarta|registry).*|.*(jetty|web).*",
                 ".*(actuator|spring-boot-health|jetty|web|spring-boot-micrometer).*|micrometer-(core|jakarta|registry).*"
             })

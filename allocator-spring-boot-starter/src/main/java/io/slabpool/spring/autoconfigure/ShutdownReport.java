@@ -39,8 +39,7 @@ final class ShutdownReport implements BeanFactoryPostProcessor, SmartInitializin
     public void destroy() {
         for (Pool pool : pools) {
             if (pool.stats().liveBlocks() > 0) {
-                log.warn("Blocks are still live at shutdown. " + "Pool '" + pool.name() + "' has "
-                        + pool.stats().liveBlocks());
+                log.warn("Blocks are still live at shutdown. " + pool.describeLiveBlocks());
             }
         }
     }

@@ -66,6 +66,9 @@ final class StartupReport implements SmartInitializingSingleton {
                 + exactly(stats.releaseDelay())
                 + ", wipe-on-free " + stats.wipeOnFree()
                 + ", leak-detection " + stats.leakDetection().name().toLowerCase(Locale.ROOT)
+                + ", guard-views " + stats.guardViews()
+                + ", max-cached-size " + exactly(stats.maxCachedBytes())
+                + ", compaction-share " + stats.compactionShare()
                 + ", back end " + stats.backEnd();
     }
 }

@@ -45,6 +45,9 @@ record PoolDescriptor(
         fields.put("largeBlocks", stats.largeBlocks());
         fields.put("cacheOccupancy", stats.cacheOccupancy());
         fields.put("slabVacancy", stats.slabVacancy());
+        fields.put("memoryWaste", stats.memoryWaste());
+        fields.put("maxCachedBytes", stats.maxCachedBytes());
+        fields.put("cacheBudgetLimited", stats.cacheBudgetLimited());
         fields.put("allocations", stats.allocations());
         fields.put("cacheMisses", stats.cacheMisses());
         fields.put("evictions", stats.evictions());
@@ -56,6 +59,10 @@ record PoolDescriptor(
         fields.put("rejectedHandles", stats.rejectedHandles());
         fields.put("leaks", stats.leaks());
         fields.put("relocations", stats.relocations());
+        fields.put("movableBlocks", stats.movableBlocks());
+        fields.put("openPins", stats.openPins());
+        fields.put("compactedBlocks", stats.compactedBlocks());
+        fields.put("compactedBytes", stats.compactedBytes());
         return fields;
     }
 
@@ -65,9 +72,12 @@ record PoolDescriptor(
             long maxSize,
             long slabSize,
             int cacheSize,
+            long maxCachedSize,
             String releaseDelay,
+            double compactionShare,
             boolean wipeOnFree,
-            String leakDetection) {
+            String leakDetection,
+            boolean guardViews) {
 
         Settings(PoolStats stats) {
             this(
@@ -76,16 +86,26 @@ record PoolDescriptor(
                     stats.maxBytes(),
                     stats.slabSize(),
                     stats.cacheSize(),
+                    stats.maxCachedBytes(),
                     stats.releaseDelay().toString(),
+                    stats.compactionShare(),
                     stats.wipeOnFree(),
-                    stats.leakDetection().name().toLowerCase(Locale.ROOT));
+                    stats.leakDetection().name().toLowerCase(Locale.ROOT),
+                    stats.guardViews());
         }
     }
 
-    record SizeClass(long slotSize, long slabs, long liveBlocks, long cachedSlots, long vacantSlots) {
+    record SizeClass(
+            long slotSize, long slabs, long liveBlocks, long cachedSlots, long vacantSlots, long cacheCapacity) {
 
         SizeClass(SizeClassStats stats) {
-            this(stats.slotSize(), stats.slabs(), stats.liveBlocks(), stats.cachedSlots(), stats.vacantSlots());
+            this(
+                    stats.slotSize(),
+                    stats.slabs(),
+                    stats.liveBlocks(),
+                    stats.cachedSlots(),
+                    stats.vacantSlots(),
+                    stats.cacheCapacity());
         }
     }
 }

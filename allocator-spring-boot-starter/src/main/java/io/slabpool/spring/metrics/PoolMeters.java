@@ -17,6 +17,7 @@ import java.util.IdentityHashMap;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.ToDoubleFunction;
+import org.jspecify.annotations.Nullable;
 
 /** The meters of one pool in one registry. */
 final class PoolMeters {
@@ -24,20 +25,32 @@ final class PoolMeters {
     private final MeterRegistry registry;
     private final Tags tags;
     private final SharedReading reading;
+    private final CacheCapacityGauges capacities;
     private final Set<Meter> meters = Collections.newSetFromMap(new IdentityHashMap<>());
 
     PoolMeters(Pool pool, MeterRegistry registry) {
         this.registry = registry;
         this.tags = Tags.of("pool", pool.name(), "kind", pool instanceof FixedPool ? "fixed" : "variable");
         this.reading = new SharedReading(pool::stats, System::nanoTime);
+        this.capacities = new CacheCapacityGauges(registry, tags, this::statsFor);
+        capacities.follow(pool.stats());
 
         gauge("cache.occupancy", "ratio", PoolStats::cacheOccupancy, "Cached slots over the capacity of caches in use");
         gauge("cache.size", "slots", PoolStats::cacheSize, "Slots that each cache may hold");
+        gauge("cache.budget", BYTES, PoolStats::maxCachedBytes, "Memory that all caches together may hold now");
+        gauge(
+                "cache.budget.limited",
+                null,
+                stats -> stats.cacheBudgetLimited() ? 1 : 0,
+                "1 while the budget holds caches back");
         gauge("slab.vacancy", "ratio", PoolStats::slabVacancy, "Vacant share of the slabs that the pool holds");
         gauge("memory.used", BYTES, PoolStats::usedBytes, "Memory in live blocks");
         gauge("memory.cached", BYTES, PoolStats::cachedBytes, "Memory in slots that lie in caches");
         gauge("memory.committed", BYTES, PoolStats::committedBytes, "Slab memory held and not yet released");
         gauge("memory.max", BYTES, PoolStats::maxBytes, "The limit on slab memory");
+        gauge("memory.waste", "ratio", PoolStats::memoryWaste, "Share of committed memory that holds no block");
+        gauge("movables", "movables", PoolStats::movableBlocks, "Live movable blocks");
+        gauge("pins", "pins", PoolStats::openPins, "Open pins on movable blocks");
         gauge("pending", THREADS, PoolStats::pending, "Threads waiting at the limit");
 
         counter("allocations", "allocations", PoolStats::allocations, "Blocks allocated");
@@ -49,12 +62,13 @@ final class PoolMeters {
         counter("handles.rejected", "handles", PoolStats::rejectedHandles, "Freed, stale or foreign handles refused");
         counter("leaks", "leaks", PoolStats::leaks, "Tracked leases that were garbage-collected unclosed");
         counter("relocations", "relocations", PoolStats::relocations, "Blocks moved out of a sparse slab");
+        counter("compaction.moved", BYTES, PoolStats::compactedBytes, "Memory in the blocks that compaction has moved");
 
-        ToDoubleFunction<SharedReading> waits = read(PoolStats::waits);
+        ToDoubleFunction<PoolMeters> waits = read(PoolStats::waits);
         meters.add(FunctionTimer.builder(
                         claim("wait"),
-                        reading,
-                        shared -> (long) waits.applyAsDouble(shared),
+                        this,
+                        self -> (long) waits.applyAsDouble(self),
                         read(stats -> (double) stats.waitTime().toNanos()),
                         TimeUnit.NANOSECONDS)
                 .description("Waits at the limit that have ended, with or without a block")
@@ -64,11 +78,12 @@ final class PoolMeters {
 
     /** Removes the meters, except those that a newer pool of the same name has claimed since. */
     void remove() {
+        capacities.remove();
         registry.getMeters().stream().filter(meters::contains).forEach(registry::remove);
     }
 
-    private void gauge(String name, String unit, ToDoubleFunction<PoolStats> value, String description) {
-        meters.add(Gauge.builder(claim(name), reading, read(value))
+    private void gauge(String name, @Nullable String unit, ToDoubleFunction<PoolStats> value, String description) {
+        meters.add(Gauge.builder(claim(name), this, read(value))
                 .description(description)
                 .baseUnit(unit)
                 .tags(tags)
@@ -76,7 +91,7 @@ final class PoolMeters {
     }
 
     private void counter(String name, String unit, ToDoubleFunction<PoolStats> value, String description) {
-        meters.add(FunctionCounter.builder(claim(name), reading, read(value))
+        meters.add(FunctionCounter.builder(claim(name), this, read(value))
                 .description(description)
                 .baseUnit(unit)
                 .tags(tags)
@@ -90,7 +105,13 @@ final class PoolMeters {
         return fullName;
     }
 
-    private static ToDoubleFunction<SharedReading> read(ToDoubleFunction<PoolStats> value) {
-        return shared -> value.applyAsDouble(shared.statsFor(value));
+    private static ToDoubleFunction<PoolMeters> read(ToDoubleFunction<PoolStats> value) {
+        return meters -> value.applyAsDouble(meters.statsFor(value));
+    }
+
+    private PoolStats statsFor(Object meter) {
+        PoolStats stats = reading.statsFor(meter);
+        capacities.follow(stats);
+        return stats;
     }
 }

@@ -28,6 +28,7 @@ public final class PoolDefinition {
         CONVERSIONS.addConverter(Property.class, DataSize.class, property -> property.parse(Values::size));
         CONVERSIONS.addConverter(Property.class, Duration.class, property -> property.parse(Values::delay));
         CONVERSIONS.addConverter(Property.class, Integer.class, property -> property.parse(Values::slots));
+        CONVERSIONS.addConverter(Property.class, Double.class, property -> property.parse(Values::share));
         CONVERSIONS.addConverter(Property.class, Boolean.class, property -> property.parse(Values::flag));
         CONVERSIONS.addConverter(Property.class, LeakDetection.class, property -> property.parse(Values::leakLevel));
     }

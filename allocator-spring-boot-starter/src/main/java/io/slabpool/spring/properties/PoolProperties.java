@@ -22,9 +22,12 @@ import org.springframework.util.unit.DataSize;
  * @param maxSize Hard limit on slab memory, up to 1TB. Side tables are extra.
  * @param slabSize Size of a slab, a power of two. By default it is derived from the other settings.
  * @param cacheSize Most slots in one cache; 0 turns caching off. The default is 256, and fewer for slots above 4KB.
+ * @param maxCachedSize Most memory that all caches together may hold. By default it follows the pool's size and use.
  * @param releaseDelay How long memory stays vacant before it is released.
+ * @param compactionShare Share of one core, from 0 to 1, that moving movable blocks may take; 0 turns it off.
  * @param wipeOnFree Whether to zero a block when it is freed. Otherwise a new block holds old bytes.
  * @param leakDetection How hard to look for blocks that are never freed.
+ * @param guardViews Whether a view throws once its block has ended. It is slow, and meant for tests.
  */
 public record PoolProperties(
         @Nullable DataSize slotSize,
@@ -32,9 +35,12 @@ public record PoolProperties(
         @DefaultValue("256MB") DataSize maxSize,
         @Nullable DataSize slabSize,
         @Nullable Integer cacheSize,
+        @Nullable DataSize maxCachedSize,
         @DefaultValue("10s") Duration releaseDelay,
+        @DefaultValue("0.1") double compactionShare,
         @DefaultValue("false") boolean wipeOnFree,
-        @DefaultValue("sampled") LeakDetection leakDetection) {
+        @DefaultValue("sampled") LeakDetection leakDetection,
+        @DefaultValue("false") boolean guardViews) {
 
     static final List<String> KEYS = Stream.of(PoolProperties.class.getRecordComponents())
             .map(component -> DataObjectPropertyName.toDashedForm(component.getName()))
@@ -48,9 +54,12 @@ public record PoolProperties(
                 DataSize.ofBytes(stats.maxBytes()),
                 DataSize.ofBytes(stats.slabSize()),
                 stats.cacheSize(),
+                DataSize.ofBytes(stats.maxCachedBytes()),
                 stats.releaseDelay(),
+                stats.compactionShare(),
                 stats.wipeOnFree(),
-                stats.leakDetection());
+                stats.leakDetection(),
+                stats.guardViews());
     }
 
     PoolBuilder<?> toBuilder(String name) {
@@ -58,10 +67,13 @@ public record PoolProperties(
                 slotSize == null ? VariablePool.builder(name) : FixedPool.builder(name, slotSize.toBytes());
         Optional.ofNullable(slabSize).map(DataSize::toBytes).ifPresent(builder::slabSize);
         Optional.ofNullable(cacheSize).ifPresent(builder::cacheSize);
+        Optional.ofNullable(maxCachedSize).map(DataSize::toBytes).ifPresent(builder::maxCachedSize);
         return builder.alignment(alignment.toBytes())
                 .maxSize(maxSize.toBytes())
                 .releaseDelay(releaseDelay)
+                .compactionShare(compactionShare)
                 .wipeOnFree(wipeOnFree)
-                .leakDetection(leakDetection);
+                .leakDetection(leakDetection)
+                .guardViews(guardViews);
     }
 }

@@ -20,6 +20,8 @@ public final class Values {
     private static final Pattern BYTES = Pattern.compile("(" + WHOLE + ") ?b?");
     private static final Pattern SCALED = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?([kmgt])i?b?");
     private static final Pattern DELAY = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?(ns|us|ms|s|m|h|d)");
+    /** YAML hands over 0.0005 as 5.0E-4. */
+    private static final Pattern SHARE = Pattern.compile("(\\d*\\.?\\d+(?:e-\\d{1,3})?) ?(%?)");
 
     private Values() {}
 
@@ -71,6 +73,17 @@ public final class Values {
             return number(text).intValueExact();
         }
         throw new IllegalArgumentException("a whole number of slots from 0 to " + Integer.MAX_VALUE + ", with no unit");
+    }
+
+    /** Whether the number is in range is for the engine to say. */
+    static double share(String typed) {
+        Matcher share = SHARE.matcher(tidy(typed));
+        if (!share.matches()) {
+            throw new IllegalArgumentException("a share from 0 to 1, such as 0.05 or 5%, with a point for decimals");
+        }
+        return number(share.group(1))
+                .movePointLeft(share.group(2).isEmpty() ? 0 : 2)
+                .doubleValue();
     }
 
     public static boolean flag(String typed) {

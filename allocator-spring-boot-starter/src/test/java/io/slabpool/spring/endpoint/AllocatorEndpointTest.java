@@ -37,6 +37,7 @@ class AllocatorEndpointTest {
                 Apps.Everything.class,
                 "allocator.pools.orders.slot-size=64",
                 "allocator.pools.orders.cache-size=512",
+                "allocator.pools.orders.max-cached-size=1MB",
                 "allocator.pools.tuned.slot-size=4KB",
                 "allocator.pools[a.b].max-size=16MB",
                 "management.endpoints.web.exposure.include=allocator,configprops,health,prometheus",
@@ -166,6 +167,7 @@ class AllocatorEndpointTest {
             assertThat(properties.at("/defaults/maxSize").asString()).isEqualTo("268435456B");
             assertThat(properties.at("/pools/a.b/maxSize").asString()).isEqualTo("16777216B");
             assertThat(properties.at("/pools/orders/slabSize").asString()).isEqualTo("65536B");
+            assertThat(properties.at("/pools/orders/maxCachedSize").asString()).isEqualTo("1048576B");
             assertThat(properties.at("/pools/tuned/cacheSize").asInt()).isEqualTo(cacheSize);
         }
     }

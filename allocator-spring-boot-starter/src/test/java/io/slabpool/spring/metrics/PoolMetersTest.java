@@ -14,6 +14,8 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.slabpool.FixedPool;
 import io.slabpool.InvalidHandleException;
+import io.slabpool.Movable;
+import io.slabpool.Pin;
 import io.slabpool.Pool;
 import io.slabpool.PoolExhaustedException;
 import io.slabpool.PoolStats;
@@ -28,7 +30,9 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.micrometer.metrics.autoconfigure.CompositeMeterRegistryAutoConfiguration;
 import org.springframework.boot.micrometer.metrics.autoconfigure.MetricsAutoConfiguration;
@@ -42,11 +46,14 @@ class PoolMetersTest {
         "allocator.pools.orders.slot-size=64", "allocator.pools.orders.max-size=1MB", "allocator.pools.io="
     };
 
-    /** Name, type, unit and Prometheus name. */
+    private static final String CAPACITY = "allocator.cache.capacity";
+
+    /** Name, type, unit and Prometheus name of the meters that a pool has one of. */
     private static final List<MatchResult> DOCUMENTED = Pattern.compile(
                     "\\| `(allocator\\.\\S+)` \\| (\\w+) \\| (\\w+) \\| `(\\w+)`")
             .matcher(Docs.page("meters.md"))
             .results()
+            .filter(row -> !row.group(1).equals(CAPACITY))
             .toList();
 
     private final ApplicationContextRunner runner = Contexts.starter(
@@ -59,7 +66,7 @@ class PoolMetersTest {
     void theMetersAreTheDocumentedOnes() {
         runner.run(context -> {
             MeterRegistry registry = context.getBean(MeterRegistry.class);
-            assertThat(metersOf(registry, "orders")).hasSize(18).hasSameSizeAs(DOCUMENTED);
+            assertThat(metersOf(registry, "orders")).hasSize(24).hasSameSizeAs(DOCUMENTED);
             for (MatchResult row : DOCUMENTED) {
                 Meter meter = registry.get(row.group(1)).tag("pool", "orders").meter();
                 assertThat(meter)
@@ -71,7 +78,7 @@ class PoolMetersTest {
                                         "timer",
                                         FunctionTimer.class)
                                 .get(row.group(2)));
-                assertThat(meter.getId().getBaseUnit()).isEqualTo(row.group(3));
+                assertThat(meter.getId().getBaseUnit()).isEqualTo(row.group(3).equals("none") ? null : row.group(3));
                 assertThat(meter.getId().getDescription()).isNotBlank();
             }
         });
@@ -111,6 +118,8 @@ class PoolMetersTest {
                             Map.entry("memory.cached", stats.cachedBytes()),
                             Map.entry("memory.committed", stats.committedBytes()),
                             Map.entry("memory.max", 1 << 20),
+                            Map.entry("memory.waste", stats.memoryWaste()),
+                            Map.entry("cache.budget", stats.maxCachedBytes()),
                             Map.entry("memory.released", stats.releasedBytes()),
                             Map.entry("allocations", stats.allocations()),
                             Map.entry("exhaustions", 2),
@@ -126,6 +135,71 @@ class PoolMetersTest {
                             .functionTimer()
                             .totalTime(TimeUnit.MILLISECONDS))
                     .isBetween(5.0, 60_000.0);
+        });
+    }
+
+    @Test
+    void eachSizeClassHasACapacitySeriesWhileItIsInUse() {
+        runner.run(context -> {
+            VariablePool io = context.getBean(VariablePool.class);
+            PrometheusMeterRegistry registry = context.getBean(PrometheusMeterRegistry.class);
+            String series = "allocator_cache_capacity_slots{kind=\"variable\",pool=\"io\",size=";
+            long small = io.allocate(64);
+            long large = io.allocate(65_536);
+
+            registry.scrape();
+            System.gc();
+            assertThat(registry.scrape()).contains(series + "\"64\"} 256.0", series + "\"65536\"} 16.0");
+
+            io.free(large);
+            io.setCacheSize(32);
+            io.trim();
+            assertThat(registry.scrape()).doesNotContain("NaN");
+            assertThat(registry.scrape()).contains(series + "\"64\"} 32.0").doesNotContain(series + "\"65536");
+
+            io.free(small);
+            context.close();
+            assertThat(registry.find(CAPACITY).meters()).isEmpty();
+        });
+    }
+
+    @Test
+    void aBudgetThatHoldsCachesBackIsMetered() {
+        runner.withPropertyValues("allocator.pools.orders.max-cached-size=1KB").run(context -> {
+            FixedPool pool = context.getBean(FixedPool.class);
+            MeterRegistry registry = context.getBean(MeterRegistry.class);
+            assertThat(value(registry, "cache.budget")).isEqualTo(1024);
+            assertThat(value(registry, "cache.budget.limited")).isZero();
+
+            await().pollInSameThread().atMost(Duration.ofMinutes(1)).until(() -> {
+                for (int round = 0; round < 1000; round++) {
+                    LongStream.of(LongStream.generate(pool::allocate).limit(200).toArray())
+                            .forEach(pool::free);
+                }
+                return value(registry, "cache.budget.limited") == 1;
+            });
+        });
+    }
+
+    @Test
+    void movablesPinsAndCompactionAreMetered() {
+        runner.withPropertyValues("allocator.defaults.compaction-share=0").run(context -> {
+            FixedPool pool = context.getBean(FixedPool.class);
+            MeterRegistry registry = context.getBean(MeterRegistry.class);
+            List<Movable> blocks = Stream.generate(pool::movable).limit(8000).toList();
+            IntStream.range(0, 8000)
+                    .filter(i -> i % 100 != 0)
+                    .forEach(i -> blocks.get(i).close());
+            pool.trim();
+
+            try (Pin _ = blocks.getFirst().pin()) {
+                assertThat(value(registry, "movables")).isEqualTo(80);
+                assertThat(value(registry, "pins")).isEqualTo(1);
+                assertThat(value(registry, "compaction.moved"))
+                        .isPositive()
+                        .isEqualTo(64.0 * pool.stats().compactedBlocks());
+            }
+            blocks.forEach(Movable::close);
         });
     }
 
@@ -237,6 +311,7 @@ class PoolMetersTest {
     private static List<Meter> metersOf(MeterRegistry registry, String pool) {
         return registry.getMeters().stream()
                 .filter(meter -> pool.equals(meter.getId().getTag("pool")))
+                .filter(meter -> !meter.getId().getName().equals(CAPACITY))
                 .toList();
     }
 

@@ -72,6 +72,10 @@ class AllocatorFailureAnalyzerTest {
             allocator.pools.io.release-delay  | 10    | with its unit
             allocator.pools.io.wipe-on-free   | maybe | true or false
             allocator.pools.io.leak-detection | loud  | off, sampled or full
+            allocator.pools.io.guard-views    | maybe | true or false
+            allocator.pools.io.max-cached-size  | -1  | a positive size
+            allocator.pools.io.compaction-share | 0,5 | with a point for decimals
+            allocator.pools.io.compaction-share | 10  | from 0 to 1
             allocator.defaults.alignment      | 24    | a power of two
             allocator.enabled                 | flase | true or false
             """)

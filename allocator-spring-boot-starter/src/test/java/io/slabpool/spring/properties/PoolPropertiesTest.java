@@ -21,6 +21,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.WebApplicationType;
@@ -167,6 +168,24 @@ class PoolPropertiesTest {
                     .isEqualTo(
                             List.of(100L, 64L, 8L << 20, 1L << 20, 2, Duration.ofMinutes(1), true, LeakDetection.OFF));
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "allocator.defaults, 0.25, 0.25",
+        "allocator.pools.io, 5 %, 0.05",
+        "allocator.pools.io, .5, 0.5",
+        "allocator.pools.io, 0.0005, 0.0005",
+        "allocator.pools.io, 0, 0"
+    })
+    void theBudgetCompactionAndGuardReachThePool(String prefix, String typed, double share) {
+        starter()
+                .withPropertyValues("allocator.pools.io=")
+                .withInitializer(
+                        yaml(prefix + ": {max-cached-size: 3MiB, guard-views: on, compaction-share: " + typed + "}"))
+                .run(context -> assertThat(stats(context, "io"))
+                        .extracting(PoolStats::maxCachedBytes, PoolStats::guardViews, PoolStats::compactionShare)
+                        .containsExactly(3L << 20, true, share));
     }
 
     @Test

@@ -1,0 +1,124 @@
+package io.slabpool.spring.test;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass;
+
+import io.slabpool.Lease;
+import io.slabpool.VariablePool;
+import io.slabpool.spring.Apps;
+import io.slabpool.spring.Docs;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.net.URI;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import javax.tools.ToolProvider;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.platform.testkit.engine.EngineTestKit;
+import org.springframework.context.ApplicationContext;
+import org.springframework.test.web.reactive.server.WebTestClient;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RestController;
+
+/** Makes a project of the manual's upload controller, advice and tests, exactly as they are printed, and runs it. */
+class ManualSamplesTest {
+
+    private static final ClassLoader OWN_LOADER = ManualSamplesTest.class.getClassLoader();
+
+    private static URLClassLoader project;
+
+    @BeforeAll
+    static void compile(@TempDir Path dir) throws IOException {
+        List<String> samples = new ArrayList<>(Docs.samples("configuration.md", "java"));
+        samples.removeIf(sample -> !sample.startsWith("import"));
+        samples.addAll(Docs.samples("testing-your-code.md", "java"));
+        samples.add("@org.springframework.boot.autoconfigure.SpringBootApplication class App {}");
+        List<String> arguments = new ArrayList<>(List.of(
+                "-proc:none", "-parameters", "-d", dir.toString(), "-cp", System.getProperty("java.class.path")));
+        for (String sample : samples) {
+            Path source = dir.resolve("Sample" + arguments.size() + ".java");
+            arguments.add(Files.writeString(source, "package shop;\n" + sample).toString());
+        }
+        assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments.toArray(String[]::new)))
+                .isZero();
+        project = new URLClassLoader(new URL[] {dir.toUri().toURL()}, OWN_LOADER);
+        Thread.currentThread().setContextClassLoader(project);
+    }
+
+    @AfterAll
+    static void close() throws IOException {
+        Thread.currentThread().setContextClassLoader(OWN_LOADER);
+        project.close();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"shop.ChecksumControllerTest, 3", "shop.BufferTest, 1"})
+    void theSampleTestsPass(String sample, int tests) throws Exception {
+        EngineTestKit.engine("junit-jupiter")
+                .selectors(selectClass(project.loadClass(sample)))
+                .execute()
+                .testEvents()
+                .debug(System.out)
+                .assertStatistics(stats -> stats.succeeded(tests).failed(0));
+    }
+
+    @Test
+    void aRealServerGivesTheSameAnswersToBodiesOfUnknownLength() throws Exception {
+        try (var app = Apps.serve(project.loadClass("shop.App"), "allocator.pools.io.max-size=4MB")) {
+            VariablePool io = app.getBean(VariablePool.class);
+            try (Lease _ = io.lease(4 << 20)) {
+                assertThat(upload(app, 10)).isEqualTo(503);
+            }
+            assertThat(upload(app, 0)).isEqualTo(200);
+            assertThat(upload(app, 1 << 20)).isEqualTo(200);
+            assertThat(upload(app, (1 << 20) + 1)).isEqualTo(413);
+            assertThat(io.stats().liveBlocks()).isZero();
+        }
+    }
+
+    @RestController
+    record Greedy(VariablePool io) {
+        @GetMapping("/")
+        void take() {
+            io.lease(1).close();
+        }
+    }
+
+    @Test
+    void theAdviceWorksInWebFlux() throws Exception {
+        try (VariablePool io = VariablePool.builder("io").maxSize(4 << 20).build();
+                Lease _ = io.lease(4 << 20)) {
+            WebTestClient.bindToController(new Greedy(io))
+                    .controllerAdvice(project.loadClass("shop.PoolAdvice"))
+                    .build()
+                    .get()
+                    .uri("/")
+                    .exchange()
+                    .expectStatus()
+                    .isEqualTo(503);
+        }
+    }
+
+    private static int upload(ApplicationContext app, int bytes) throws IOException, InterruptedException {
+        HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + Apps.port(app) + "/checksum"))
+                .POST(BodyPublishers.ofInputStream(() -> new ByteArrayInputStream(new byte[bytes])))
+                .build();
+        try (HttpClient client =
+                HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build()) {
+            return client.send(request, BodyHandlers.discarding()).statusCode();
+        }
+    }
+}

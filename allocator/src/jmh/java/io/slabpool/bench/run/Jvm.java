@@ -50,6 +50,7 @@ public final class Jvm implements AutoCloseable {
                 "-XX:MaxDirectMemorySize=16g",
                 "-XX:+DisplayVMOutputToStderr",
                 "-Xlog:disable",
+                "-XX:-UseDynamicNumberOfCompilerThreads",
                 "-XX:CompileCommand=quiet",
                 "-XX:CompileCommand=dontinline,io.slabpool.bench.*::step",
                 // The optimizing compiler's own memory would count as the contender's.

@@ -4,7 +4,6 @@ import com.sun.management.ThreadMXBean;
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.run.Figures;
 import io.slabpool.bench.run.Trial;
-import java.lang.management.CompilationMXBean;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,6 +16,7 @@ import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 
 /** The long-lived threads that run a workload. The first measurement warms it up, and each later one is a turn. */
 public final class Crew implements Trial.Subject {
@@ -32,7 +32,7 @@ public final class Crew implements Trial.Subject {
 
         /** Long turns are steadier, so fewer will do. */
         public int turns() {
-            return Math.clamp(240 / turnMillis, 6, 80);
+            return Math.clamp((processorTime ? 240 : 120) / turnMillis, 6, 40);
         }
     }
 
@@ -40,9 +40,11 @@ public final class Crew implements Trial.Subject {
     public record Turn(long blocks, long nanos) {}
 
     private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    private static final int CORES = Runtime.getRuntime().availableProcessors();
     private static final long CALM_NANOS = 120_000_000;
     private static final int MOST_WARM_UP_TURNS = 100;
 
+    private final Linux linux = new Linux();
     private final Shape shape;
     private final List<ExecutorService> threads = new ArrayList<>();
     private final Step[] workers;
@@ -67,33 +69,40 @@ public final class Crew implements Trial.Subject {
             warmUp(Math.min(shape.threads, 2), 25); // a crowd of threads would starve the compiler
             if (shape.threads > 2) {
                 warmUp(shape.threads, Math.max(shape.turnMillis, 25));
-            } else if (shape.threads == 1) {
-                onThreads(1, _ -> Processors.pinToOneCore());
+            } else if (!shape.virtual) {
+                onThreads(shape.threads, Linux::pin);
             }
             warm = true;
         }
         long garbage = THREADS.getTotalThreadAllocatedBytes();
-        // A virtual thread has no processor clock of its own.
-        boolean wholeProcess = shape.processorTime && shape.virtual;
-        long before = wholeProcess ? Processors.settledNanos() : 0;
+        // A virtual thread has no processor clock of its own, so those of its carriers are read.
+        boolean byCarriers = shape.processorTime && shape.virtual;
+        long[] carriers = byCarriers ? otherThreads() : new long[0];
+        long before = processorNanos(carriers);
         Turn turn = turn(shape.turnMillis);
-        double nanos = wholeProcess ? Processors.settledNanos() - before : turn.nanos;
+        double nanos = byCarriers ? processorNanos(carriers) - before : turn.nanos;
         return new Figures()
                 .add("ns", nanos / turn.blocks)
                 .add("garbage", (double) (THREADS.getTotalThreadAllocatedBytes() - garbage) / turn.blocks);
     }
 
+    private static long[] otherThreads() {
+        return LongStream.of(THREADS.getAllThreadIds()).filter(id -> id != Thread.currentThread().threadId()).toArray();
+    }
+
+    private static long processorNanos(long[] threadIds) {
+        return LongStream.of(THREADS.getThreadCpuTime(threadIds)).sum();
+    }
+
     /** Takes turns until they give the compiler next to no work. */
     private void warmUp(int count, int millis) throws InterruptedException {
-        CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
         long calm = 0;
-        for (int turn = 0; turn < 2 || (calm < CALM_NANOS && turn < MOST_WARM_UP_TURNS); turn++) {
-            long compiled = compiler.getTotalCompilationTime();
+        for (int turn = 0; calm < CALM_NANOS && turn < MOST_WARM_UP_TURNS; turn++) {
+            long compiled = linux.awaitCompiler();
             long start = System.nanoTime();
             turn(count, millis);
             long nanos = System.nanoTime() - start;
-            Processors.awaitIdle();
-            calm = compiler.getTotalCompilationTime() - compiled > 5 + nanos / 10_000_000 ? 0 : calm + nanos;
+            calm = linux.awaitCompiler() - compiled > 15 + nanos / 20_000_000 ? 0 : calm + nanos;
         }
     }
 
@@ -103,7 +112,7 @@ public final class Crew implements Trial.Subject {
 
     /** Gives each of {@code count} threads the number of steps that should fill the time. */
     private Turn turn(int count, int millis) throws InterruptedException {
-        int cores = Math.min(count, Runtime.getRuntime().availableProcessors());
+        int cores = Math.min(count, CORES);
         long steps = Math.max((long) (stepsPerMilli * millis * cores / count), 1);
         LongSupplier clock =
                 shape.processorTime && !shape.virtual ? THREADS::getCurrentThreadCpuTime : System::nanoTime;

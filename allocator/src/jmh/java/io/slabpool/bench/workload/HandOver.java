@@ -32,8 +32,8 @@ public final class HandOver implements Workload {
 
     private int allocateBatch() {
         long allocated = counts.getPlain(ALLOCATED);
-        while (allocated - counts.getAcquire(FREED) == RING) {
-            Thread.onSpinWait();
+        for (int spins = 0; allocated - counts.getAcquire(FREED) == RING; spins++) {
+            pause(spins);
         }
         int first = (int) (allocated % RING);
         for (int index = first; index < first + BATCH; index++) {
@@ -43,10 +43,20 @@ public final class HandOver implements Workload {
         return BATCH;
     }
 
+    /** A long wait means that the other thread is not running, as happens while several JVMs warm up. */
+    @SuppressWarnings("ThreadPriorityCheck")
+    private static void pause(int spins) {
+        if (spins < 1000) {
+            Thread.onSpinWait();
+        } else {
+            Thread.yield();
+        }
+    }
+
     private int freeBatch() {
         long freed = counts.getPlain(FREED);
-        while (freed == counts.getAcquire(ALLOCATED)) {
-            Thread.onSpinWait();
+        for (int spins = 0; freed == counts.getAcquire(ALLOCATED); spins++) {
+            pause(spins);
         }
         int first = (int) (freed % RING);
         for (int index = first; index < first + BATCH; index++) {

@@ -87,7 +87,9 @@ public final class Crew implements Trial.Subject {
     }
 
     private static long[] otherThreads() {
-        return LongStream.of(THREADS.getAllThreadIds()).filter(id -> id != Thread.currentThread().threadId()).toArray();
+        return LongStream.of(THREADS.getAllThreadIds())
+                .filter(id -> id != Thread.currentThread().threadId())
+                .toArray();
     }
 
     private static long processorNanos(long[] threadIds) {

@@ -23,19 +23,22 @@ final class Linux {
     /** Call it before starting many threads. */
     Linux() throws IOException {
         try (Stream<Path> threads = Files.exists(THREADS) ? Files.list(THREADS) : Stream.empty()) {
-            compilers = threads.filter(thread -> read(thread.resolve("comm")).startsWith("C2 Compiler")).toList();
+            compilers = threads.filter(thread -> read(thread.resolve("comm")).startsWith("C2 Compiler"))
+                    .toList();
         }
     }
 
     /** Waits until the optimizing compiler has run out of work, and returns the milliseconds that it has worked in all. */
     long awaitCompiler() throws InterruptedException {
-        while (compilers.stream().anyMatch(thread -> read(thread.resolve("stat")).contains(") R "))) {
+        while (compilers.stream()
+                .anyMatch(thread -> read(thread.resolve("stat")).contains(") R "))) {
             Thread.sleep(5);
         }
         return compilers.isEmpty()
                 ? ManagementFactory.getCompilationMXBean().getTotalCompilationTime()
                 : compilers.stream()
-                        .mapToLong(thread -> Long.parseLong(read(thread.resolve("schedstat")).split(" ", 2)[0]) / 1_000_000)
+                        .mapToLong(thread ->
+                                Long.parseLong(read(thread.resolve("schedstat")).split(" ", 2)[0]) / 1_000_000)
                         .sum();
     }
 
@@ -46,10 +49,13 @@ final class Linux {
         }
         String mask = read(Path.of("/proc/self/status")).replaceAll("(?s).*Cpus_allowed:\\s*(\\S+).*", "$1");
         BigInteger allowed = new BigInteger(mask.replace(",", ""), 16);
-        int[] cores = IntStream.range(0, allowed.bitLength()).filter(allowed::testBit).toArray();
+        int[] cores =
+                IntStream.range(0, allowed.bitLength()).filter(allowed::testBit).toArray();
         String core = Integer.toString(cores[cores.length - 1 - worker % cores.length]);
         try {
-            String thread = Files.readSymbolicLink(Path.of("/proc/thread-self")).getFileName().toString();
+            String thread = Files.readSymbolicLink(Path.of("/proc/thread-self"))
+                    .getFileName()
+                    .toString();
             new ProcessBuilder("taskset", "-pc", core, thread)
                     .redirectOutput(ProcessBuilder.Redirect.DISCARD)
                     .redirectError(ProcessBuilder.Redirect.INHERIT)

@@ -16,6 +16,7 @@ import org.springframework.stereotype.Component;
 final class Cast implements AutoCloseable {
 
     private final List<Actor> actors = new ArrayList<>();
+    private final Crowd crowd;
     private final ExecutorService threads;
 
     Cast(
@@ -33,6 +34,9 @@ final class Cast implements AutoCloseable {
             actors.add(new WorkingSet(transfers, stamps, quarter / workers, random.split()));
         }
         Thread.Builder kind = properties.virtualThreads() ? Thread.ofVirtual() : Thread.ofPlatform();
+        crowd = new Crowd(
+                transfers, stamps, kind.name("client-", 1).factory(), properties.crowdThreads(), random.split());
+        actors.add(crowd);
         threads = Executors.newFixedThreadPool(workers, kind.name("worker-", 1).factory());
     }
 
@@ -47,5 +51,6 @@ final class Cast implements AutoCloseable {
     @Override
     public void close() {
         threads.close();
+        crowd.dismiss();
     }
 }

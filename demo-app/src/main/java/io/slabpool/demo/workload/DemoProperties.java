@@ -17,10 +17,12 @@ import org.springframework.validation.Validator;
  * The shape of the workload.
  *
  * @param threads how many workers share the orders and transfers
- * @param virtualThreads whether the workers run on virtual threads
+ * @param virtualThreads whether the workers and the crowd run on virtual threads
  * @param steady length of the steady phase
  * @param burst length of the burst
  * @param quiet length of the quiet phase
+ * @param crowd length of the crowd phase
+ * @param crowdThreads how many threads the crowd has
  * @param duration how long to run before exiting; for ever if absent
  * @param burstSize live bytes at the top of a burst, over all pools
  * @param seed decides every size, survivor and byte
@@ -32,6 +34,8 @@ record DemoProperties(
         @DefaultValue("5s") @DurationUnit(SECONDS) Duration steady,
         @DefaultValue("4s") @DurationUnit(SECONDS) Duration burst,
         @DefaultValue("11s") @DurationUnit(SECONDS) Duration quiet,
+        @DefaultValue("6s") @DurationUnit(SECONDS) Duration crowd,
+        @DefaultValue("200") int crowdThreads,
         @DurationUnit(SECONDS) @Nullable Duration duration,
 
         @DefaultValue("400MB") @DataSizeUnit(DataUnit.MEGABYTES)
@@ -45,6 +49,7 @@ record DemoProperties(
             case STEADY -> steady;
             case BURST -> burst;
             case QUIET -> quiet;
+            case CROWD -> crowd;
         };
     }
 
@@ -60,6 +65,8 @@ record DemoProperties(
         checkLength(errors, "steady", steady);
         checkLength(errors, "burst", burst);
         checkLength(errors, "quiet", quiet);
+        checkLength(errors, "crowd", crowd);
+        check(errors, "crowdThreads", crowdThreads, 1, 2000, "1 to 2000");
         if (duration != null) {
             checkLength(errors, "duration", duration);
         }

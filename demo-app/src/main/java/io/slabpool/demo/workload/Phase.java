@@ -12,14 +12,17 @@ public enum Phase {
     BURST,
 
     /** All but a random twentieth is freed in the first tenth, and nothing is allocated. */
-    QUIET;
+    QUIET,
+
+    /** The steady phase, with hundreds of threads besides that each hold one buffer at a time. */
+    CROWD;
 
     static final double STEADY_LEVEL = 0.05;
 
     /** Returns the share of the burst size that is live when {@code progress}, from 0 to 1, of this phase is over. */
     double level(double progress) {
         double level = switch (this) {
-            case STEADY -> 0;
+            case STEADY, CROWD -> 0;
             case BURST -> 2 * progress;
             case QUIET -> 1 - 10 * progress;
         };
@@ -30,7 +33,8 @@ public enum Phase {
         return switch (this) {
             case STEADY -> BURST;
             case BURST -> QUIET;
-            case QUIET -> STEADY;
+            case QUIET -> CROWD;
+            case CROWD -> STEADY;
         };
     }
 

@@ -29,8 +29,14 @@ final class TransferSource implements Source {
 
     @Override
     public @Nullable Block allocate(RandomGenerator random) {
+        return lease(nextSize(random));
+    }
+
+    /** Returns a block, or null if the pool is at its limit. */
+    @Nullable
+    Block lease(long size) {
         try {
-            Lease lease = pool.lease(Math.min(nextSize(random), largest));
+            Lease lease = pool.lease(Math.min(size, largest));
             return new Block(lease.segment(), lease::close);
         } catch (PoolExhaustedException _) {
             return null;

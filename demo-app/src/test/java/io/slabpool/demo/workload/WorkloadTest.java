@@ -46,7 +46,12 @@ class WorkloadTest {
                     VariablePool.class,
                     () -> VariablePool.builder("io").maxSize(MAX_SIZE).build())
             .withUserConfiguration(Properties.class, OrderSource.class, TransferSource.class, Stamps.class, Cast.class)
-            .withPropertyValues("demo.burst-size=8MB", "demo.steady=100ms", "demo.burst=200ms", "demo.quiet=200ms");
+            .withPropertyValues(
+                    "demo.burst-size=8MB",
+                    "demo.steady=100ms",
+                    "demo.burst=200ms",
+                    "demo.quiet=200ms",
+                    "demo.crowd=200ms");
 
     private final ApplicationContextRunner workload =
             cast.withUserConfiguration(ResidentMemory.class, Summary.class, Workload.class);
@@ -57,7 +62,11 @@ class WorkloadTest {
             await().atMost(PATIENCE)
                     .untilAsserted(() -> assertThat(output.getOut())
                             .containsSubsequence(
-                                    "after steady: used", "after burst:", "after quiet:", "after steady:"));
+                                    "after steady: used",
+                                    "after burst:",
+                                    "after quiet:",
+                                    "after crowd:",
+                                    "after steady:"));
 
             context.stop();
 
@@ -125,6 +134,8 @@ class WorkloadTest {
         "demo.steady=0, 100ms to 365d",
         "demo.burst=-1s, 100ms to 365d",
         "demo.quiet=400d, 100ms to 365d",
+        "demo.crowd=0, 100ms to 365d",
+        "demo.crowd-threads=0, 1 to 2000",
         "demo.duration=0, 100ms to 365d",
         "demo.burst-size=1KB, 1MB to 4GB",
         "demo.treads=2, demo.treads"
@@ -139,7 +150,7 @@ class WorkloadTest {
 
     private List<Long> allocationsWithSeed(long seed) {
         List<Long> allocations = new ArrayList<>();
-        cast.withPropertyValues("demo.seed=" + seed).run(context -> {
+        cast.withPropertyValues("demo.seed=" + seed, "demo.crowd-threads=8").run(context -> {
             Cast actors = context.getBean(Cast.class);
             for (Phase phase : Phase.values()) {
                 actors.perform(actor -> actor.step(phase, 1));

@@ -2,11 +2,14 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.leak.LeakWatcher;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
 import io.slabpool.support.Bits;
+import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** A request's size picks its size class, and a block's slab remembers it, so {@code free} needs no size. */
@@ -140,5 +143,35 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
             checkSize(size);
         }
         return movables.allocate(size, content);
+    }
+
+    @Override
+    public Spool spool(long maxSize) {
+        return spool(maxSize, Duration.ZERO);
+    }
+
+    @Override
+    public Spool spool(long maxSize, Duration timeout) {
+        return new Spool(this, maxSize, timeout);
+    }
+
+    @Override
+    public Arena arena() {
+        return PooledArena.open(this);
+    }
+
+    /** Caps a block that is taken ahead of need, so that a small pool is not filled by room that nobody uses. */
+    long modest(long blockSize) {
+        return Math.clamp(Long.highestOneBit(settings.shape().maxSize()) / 64, 1, blockSize);
+    }
+
+    /** Watches an owner that has no block yet, as often as a lease would be watched. */
+    LeakWatcher.@Nullable Watch watch(Object owner, LeakWatcher.Kind kind) {
+        if (leakDetection == LeakDetection.FULL) {
+            return leaks.watch(owner, kind, 0);
+        }
+        boolean sampled = leakDetection == LeakDetection.SAMPLED
+                && LeakWatcher.isSample(ThreadLocalRandom.current().nextLong());
+        return sampled ? leaks.sample(owner, kind, 0) : null;
     }
 }

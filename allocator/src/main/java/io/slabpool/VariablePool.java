@@ -1,5 +1,6 @@
 package io.slabpool;
 
+import java.lang.foreign.Arena;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -89,6 +90,25 @@ public interface VariablePool extends Pool {
      * @throws PoolExhaustedException if the pool has no room for it
      */
     Movable movable(byte[] bytes);
+
+    /**
+     * Starts an empty spool that may grow to {@code maxSize} bytes. That may be more than the pool's {@code max-size},
+     * which then comes first.
+     */
+    Spool spool(long maxSize);
+
+    /** Like {@link #spool(long)}, but the spool waits for room as it grows, for up to {@code timeout} in all. */
+    Spool spool(long maxSize, Duration timeout);
+
+    /**
+     * Opens an arena that behaves as {@link Arena#ofConfined} does, and whose memory comes from this pool until it is
+     * closed. Its {@code allocate} throws {@link PoolExhaustedException} if the pool has no room, and {@link
+     * IllegalArgumentException} if size and alignment together exceed {@code max-size}; the arena stays usable.
+     *
+     * <p>Where native access is denied, this logs one warning and returns {@code Arena.ofConfined()} itself, whose memory
+     * the pool neither counts nor limits.
+     */
+    Arena arena();
 
     /** Collects the settings of a {@link VariablePool}. */
     final class Builder extends PoolBuilder<Builder> {

@@ -88,6 +88,8 @@ class ArchitectureTest {
                         "Lease",
                         "Movable",
                         "Pin",
+                        "Spool",
+                        "SpoolOverflowException",
                         "LocalCache",
                         "PoolBuilder",
                         "FixedPool$Builder",

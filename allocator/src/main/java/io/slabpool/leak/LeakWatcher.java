@@ -13,16 +13,18 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Notices leases, movable blocks and pins that are collected without having been closed. Their blocks stay allocated, since a view of one may
- * still be in use. Thread-safe.
+ * Notices leases, movable blocks, spools, arenas and pins that are collected without having been closed. Their blocks
+ * stay allocated, since a view of one may still be in use. Thread-safe.
  */
 public final class LeakWatcher {
 
     /** What is watched. */
     public enum Kind {
-        LEASE("lease", "stays allocated", "allocated"),
-        MOVABLE("movable block", "stays allocated", "allocated"),
-        PIN("pin", "can never be moved or freed", "pinned");
+        LEASE("lease", "block stays allocated", "allocated"),
+        MOVABLE("movable block", "block stays allocated", "allocated"),
+        SPOOL("spool", "blocks stay allocated", "opened"),
+        ARENA("pooled arena", "blocks stay allocated", "opened"),
+        PIN("pin", "block can never be moved or freed", "pinned");
 
         private final String noun;
         private final String consequence;
@@ -39,12 +41,18 @@ public final class LeakWatcher {
     public final class Watch extends PhantomReference<Object> {
         private final char site = sites.capture();
         private final Kind kind;
-        private final long size;
+        private volatile long size;
 
         private Watch(Object owner, Kind kind, long size) {
             super(owner, collected);
             this.kind = kind;
             this.size = size;
+        }
+
+        /** Counts another block of the owner's. For one thread at a time. */
+        @SuppressWarnings("NonAtomicVolatileUpdate")
+        public void grow(long bytes) {
+            size += bytes;
         }
 
         /** Ends the watch. The owner is kept reachable meanwhile, or its close could be taken for a leak. */
@@ -80,12 +88,17 @@ public final class LeakWatcher {
 
     /** Watches a lease unless another was sampled within the last millisecond, which bounds the cost at any rate. */
     public @Nullable Watch sample(Object lease, long size) {
+        return sample(lease, Kind.LEASE, size);
+    }
+
+    /** The same for any owner. */
+    public @Nullable Watch sample(Object owner, Kind kind, long size) {
         long now = System.nanoTime();
         if (now - lastSample < SAMPLE_GAP) {
             return null;
         }
         lastSample = now;
-        return watch(lease, Kind.LEASE, size);
+        return watch(owner, kind, size);
     }
 
     public Watch watch(Object owner, Kind kind, long size) {
@@ -102,7 +115,7 @@ public final class LeakWatcher {
             }
             if (reportedSites.add(watch.site)) {
                 Log.warn("Pool '" + poolName + "' leaked a " + watch.kind.noun + " of " + watch.size
-                        + " bytes: it was garbage-collected without being closed, and its block "
+                        + " bytes: it was garbage-collected without being closed, and its "
                         + watch.kind.consequence + ". Further leaks from this site are counted but not logged. It was "
                         + watch.kind.verb + sites.trace(watch.site));
             }

@@ -137,9 +137,11 @@
         <artifactId>japicmp-maven-plugin</artifactId>
         <configuration>
           <parameter>
-            <!-- Public only for the starter's other packages. -->
             <excludes>
+              <!-- Public only for the starter's other packages. -->
               <exclude>io.slabpool.spring.properties</exclude>
+              <!-- The release's records inside a package-private interface, which only their class files call public. -->
+              <exclude>io.slabpool.spring.autoconfigure.Place$*</exclude>
             </excludes>
           </parameter>
         </configuration>

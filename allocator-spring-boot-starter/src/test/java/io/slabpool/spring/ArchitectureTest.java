@@ -47,6 +47,8 @@ class ArchitectureTest {
         noClasses()
                 .that()
                 .resideOutsideOfPackage("io.slabpool.spring." + home)
+                .and()
+                .haveNameNotMatching(library.equals("io.micrometer..") ? ".*(MeterBinder|[$]Meters)" : "")
                 .should()
                 .dependOnClassesThat()
                 .resideInAPackage(library)

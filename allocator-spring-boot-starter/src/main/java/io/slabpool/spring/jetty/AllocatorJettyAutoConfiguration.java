@@ -1,5 +1,6 @@
 package io.slabpool.spring.jetty;
 
+import io.micrometer.core.instrument.binder.MeterBinder;
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import org.springframework.beans.factory.ObjectProvider;
@@ -8,6 +9,7 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.web.server.WebServerFactory;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 
 /**
@@ -22,5 +24,15 @@ final class AllocatorJettyAutoConfiguration {
     @Bean
     JettyPoolCustomizer allocatorJettyPoolCustomizer(Environment environment, ObjectProvider<PoolRegistry> registry) {
         return new JettyPoolCustomizer(environment, registry);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(MeterBinder.class)
+    static class Meters {
+
+        @Bean
+        JettyMeterBinder allocatorJettyMeterBinder(JettyPoolCustomizer customizer) {
+            return new JettyMeterBinder(customizer.reclaimer());
+        }
     }
 }

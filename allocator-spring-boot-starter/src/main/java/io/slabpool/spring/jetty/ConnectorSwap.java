@@ -1,6 +1,5 @@
 package io.slabpool.spring.jetty;
 
-import io.slabpool.VariablePool;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -29,15 +28,15 @@ final class ConnectorSwap {
     private static final Log log = LogFactory.getLog("io.slabpool.spring");
 
     private final JettyWebServerFactory factory;
-    private final VariablePool pool;
+    private final Loans loans;
 
-    private ConnectorSwap(JettyWebServerFactory factory, VariablePool pool) {
+    private ConnectorSwap(JettyWebServerFactory factory, Loans loans) {
         this.factory = factory;
-        this.pool = pool;
+        this.loans = loans;
     }
 
-    static void install(JettyWebServerFactory factory, VariablePool pool) {
-        ConnectorSwap swap = new ConnectorSwap(factory, pool);
+    static void install(JettyWebServerFactory factory, Loans loans) {
+        ConnectorSwap swap = new ConnectorSwap(factory, loans);
         List<JettyServerCustomizer> customizers = new ArrayList<>(factory.getServerCustomizers());
         customizers.addFirst(swap::swapBootsConnector);
         customizers.addLast(swap::swapAddedConnectors);
@@ -66,7 +65,8 @@ final class ConnectorSwap {
         }
         for (Connector connector : server.getConnectors()) {
             if (!(connector.getByteBufferPool() instanceof SlabByteBufferPool)) {
-                log.warn("Jetty connector " + connector + " does not use pool '" + pool.name() + "': it has a buffer"
+                log.warn("Jetty connector " + connector + " does not use pool '"
+                        + loans.pool().name() + "': it has a buffer"
                         + " pool of its own, or cannot be copied without loss. To put it on the pool, construct it with"
                         + " server.getConnectors()[0].getByteBufferPool().");
             }
@@ -74,7 +74,7 @@ final class ConnectorSwap {
     }
 
     private void swap(Server server, Predicate<ServerConnector> canCopy) {
-        SlabByteBufferPool buffers = new SlabByteBufferPool(pool, server.getByteBufferPool());
+        SlabByteBufferPool buffers = new SlabByteBufferPool(loans, server.getByteBufferPool());
         Connector[] connectors = server.getConnectors().clone();
         for (int i = 0; i < connectors.length; i++) {
             if (connectors[i] instanceof ServerConnector connector

@@ -14,11 +14,11 @@ import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
 /** Checks {@code allocator.jetty.pool} and hands the pool to Jetty. This class loads without Jetty. */
-final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerFactory>, Ordered {
+final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerFactory>, Ordered, AutoCloseable {
 
     private static final String PROPERTY = "allocator.jetty.pool";
 
-    private final @Nullable VariablePool pool;
+    private final @Nullable Reclaimer reclaimer;
 
     /** Asks for the registry only if a pool is named: that builds every pool bean before the server exists. */
     JettyPoolCustomizer(Environment environment, ObjectProvider<PoolRegistry> registry) {
@@ -27,7 +27,9 @@ final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerF
                 .orElseGet(() -> "")
                 .strip();
         try {
-            this.pool = name.isEmpty() ? null : registry.getObject().get(name, VariablePool.class);
+            this.reclaimer = name.isEmpty()
+                    ? null
+                    : new Reclaimer(new Loans(registry.getObject().get(name, VariablePool.class)));
         } catch (IllegalArgumentException e) {
             throw new InvalidConfigurationPropertyValueException(
                     PROPERTY, name, "It must name a variable pool. " + e.getMessage());
@@ -36,7 +38,7 @@ final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerF
 
     @Override
     public void customize(WebServerFactory factory) {
-        if (pool == null) {
+        if (reclaimer == null) {
             return;
         }
         ClassLoader loader = factory.getClass().getClassLoader();
@@ -44,12 +46,24 @@ final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerF
                 || !(factory instanceof JettyWebServerFactory jetty)) {
             throw new InvalidConfigurationPropertyValueException(
                     PROPERTY,
-                    pool.name(),
+                    reclaimer.loans().pool().name(),
                     "The embedded server is not Jetty: it comes from "
                             + factory.getClass().getSimpleName()
                             + ". Replace that server's starter with spring-boot-starter-jetty, or remove the property.");
         }
-        ConnectorSwap.install(jetty, pool);
+        ConnectorSwap.install(jetty, reclaimer.loans());
+    }
+
+    @Nullable
+    Reclaimer reclaimer() {
+        return reclaimer;
+    }
+
+    @Override
+    public void close() {
+        if (reclaimer != null) {
+            reclaimer.close();
+        }
     }
 
     /** Last, to see the server customizers that the others add. */

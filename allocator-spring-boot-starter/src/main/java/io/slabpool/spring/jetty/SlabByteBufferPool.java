@@ -1,8 +1,5 @@
 package io.slabpool.spring.jetty;
 
-import io.slabpool.Pool;
-import io.slabpool.VariablePool;
-import java.nio.ByteBuffer;
 import org.eclipse.jetty.io.ByteBufferPool;
 import org.eclipse.jetty.io.RetainableByteBuffer;
 
@@ -12,53 +9,39 @@ import org.eclipse.jetty.io.RetainableByteBuffer;
  */
 final class SlabByteBufferPool extends ByteBufferPool.Wrapper {
 
-    private final VariablePool pool;
-    private final long maxSize;
+    private final Loans loans;
 
-    SlabByteBufferPool(VariablePool pool, ByteBufferPool fallback) {
+    SlabByteBufferPool(Loans loans, ByteBufferPool fallback) {
         super(fallback);
-        this.pool = pool;
-        this.maxSize = pool.stats().maxBytes();
+        this.loans = loans;
     }
 
     @Override
     public RetainableByteBuffer.Mutable acquire(int size, boolean direct) {
-        long handle = direct && size > 0 && size <= maxSize ? tryAllocate(size) : Pool.NONE;
-        if (handle == Pool.NONE) {
-            return super.acquire(size, direct);
-        }
-        ByteBuffer buffer = pool.memory().asSlice(pool.offset(handle), size).asByteBuffer();
-        return new Block(buffer.limit(0), handle); // Jetty's buffers start in flush mode, empty
-    }
-
-    private long tryAllocate(int size) {
-        try {
-            return pool.tryAllocate(size);
-        } catch (IllegalStateException closed) {
-            return Pool.NONE;
-        }
+        Loans.Lent lent = direct ? loans.lend(size) : null;
+        return lent != null ? new Block(lent) : super.acquire(size, direct);
     }
 
     @Override
     public String toString() {
-        return "SlabByteBufferPool[" + pool.name() + "]";
+        return "SlabByteBufferPool[" + loans.pool().name() + "]";
     }
 
     /** Jetty counts the references, and only the last release returns true. */
     private final class Block extends RetainableByteBuffer.Pooled {
 
-        private final long handle;
+        private final Loans.Lent lent;
 
-        Block(ByteBuffer buffer, long handle) {
-            super(SlabByteBufferPool.this, buffer);
-            this.handle = handle;
+        Block(Loans.Lent lent) {
+            super(SlabByteBufferPool.this, lent.buffer().limit(0)); // Jetty's buffers start in flush mode, empty
+            this.lent = lent;
         }
 
         @Override
         public boolean release() {
             boolean last = super.release();
             if (last) {
-                pool.free(handle);
+                loans.release(lent);
             }
             return last;
         }

@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.Contexts;
+import io.slabpool.spring.SelfSigned;
 import jakarta.servlet.ServletContext;
 import java.beans.Introspector;
 import java.beans.PropertyDescriptor;

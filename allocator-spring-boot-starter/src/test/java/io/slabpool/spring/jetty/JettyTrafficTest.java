@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import io.slabpool.Pool;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
+import io.slabpool.spring.SelfSigned;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -51,7 +52,16 @@ class JettyTrafficTest {
         PLAIN,
         TLS,
         VIRTUAL_THREADS,
-        HTTP_2
+        HTTP_2,
+        HTTP_2_OVER_TLS;
+
+        boolean isSecure() {
+            return this == TLS || this == HTTP_2_OVER_TLS;
+        }
+
+        boolean isHttp2() {
+            return this == HTTP_2 || this == HTTP_2_OVER_TLS;
+        }
     }
 
     private static ConfigurableApplicationContext app;
@@ -75,10 +85,10 @@ class JettyTrafficTest {
                 "server.compression.enabled=true",
                 "server.shutdown=immediate",
                 "logging.level.org.eclipse.jetty=error",
-                "server.http2.enabled=" + (setup == Setup.HTTP_2),
+                "server.http2.enabled=" + setup.isHttp2(),
                 "spring.threads.virtual.enabled=" + (setup == Setup.VIRTUAL_THREADS)));
         tls = SSLContext.getDefault();
-        if (setup == Setup.TLS) {
+        if (setup.isSecure()) {
             SelfSigned certificate = SelfSigned.in(dir);
             properties.addAll(certificate.serverProperties());
             tls = certificate.clientContext();
@@ -94,7 +104,7 @@ class JettyTrafficTest {
 
     @BeforeEach
     void connect() throws Exception {
-        HttpClient.Version version = setup == Setup.HTTP_2 ? HttpClient.Version.HTTP_2 : HttpClient.Version.HTTP_1_1;
+        HttpClient.Version version = setup.isHttp2() ? HttpClient.Version.HTTP_2 : HttpClient.Version.HTTP_1_1;
         client = HttpClient.newBuilder().version(version).sslContext(tls).build();
         HttpResponse<Void> first = client.send(download(1, 0).build(), BodyHandlers.discarding());
         assertThat(first.version()).isEqualTo(version);
@@ -197,7 +207,7 @@ class JettyTrafficTest {
     private void abort(String sent, int bytesToRead, boolean reset) throws IOException {
         try (Socket raw = new Socket(request("/").build().uri().getHost(), Apps.port(app))) {
             raw.setSoLinger(reset, 0);
-            Socket socket = setup == Setup.TLS
+            Socket socket = setup.isSecure()
                     ? tls.getSocketFactory().createSocket(raw, "127.0.0.1", raw.getPort(), false)
                     : raw;
             socket.getOutputStream().write(sent.getBytes(US_ASCII));
@@ -210,7 +220,7 @@ class JettyTrafficTest {
     }
 
     private HttpRequest.Builder request(String path) {
-        String scheme = setup == Setup.TLS ? "https" : "http";
+        String scheme = setup.isSecure() ? "https" : "http";
         return HttpRequest.newBuilder(URI.create(scheme + "://127.0.0.1:" + Apps.port(app) + path));
     }
 

@@ -3,6 +3,7 @@ package io.slabpool.spring.jetty;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.slabpool.spring.Apps;
+import io.slabpool.spring.Noise;
 import jakarta.servlet.AsyncContext;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
@@ -17,7 +18,6 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 import java.util.Queue;
-import java.util.Random;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.web.servlet.ServletRegistrationBean;
@@ -29,14 +29,8 @@ import org.springframework.context.annotation.Configuration;
 @EnableAutoConfiguration
 class TrafficApp {
 
-    private static final byte[] NOISE = new byte[1 << 20];
-
     /** Small enough for Jetty to gather writes in a pooled buffer, as it does for a serializer's. */
     private static final int CHUNK = 4000;
-
-    static {
-        new Random(1).nextBytes(NOISE);
-    }
 
     /** Serves until its input ends, having written its port to the file that the first argument names. */
     public static void main(String[] args) throws IOException {
@@ -51,10 +45,9 @@ class TrafficApp {
         return new ServletRegistrationBean<>(new Traffic(), "/download", "/upload", "/hold", "/held", "/finish", "/gc");
     }
 
-    /** Writes bytes that differ with the seed, so that two responses cannot be mixed up unnoticed. */
     static void write(OutputStream out, long size, int seed) throws IOException {
         for (long at = 0; at < size; at += CHUNK) {
-            out.write(NOISE, (int) ((at + 7919L * seed) % (NOISE.length - CHUNK)), (int) Math.min(CHUNK, size - at));
+            out.write(Noise.bytes(), Noise.start(at, seed), (int) Math.min(CHUNK, size - at));
         }
     }
 

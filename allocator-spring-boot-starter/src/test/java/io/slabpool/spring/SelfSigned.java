@@ -1,6 +1,5 @@
-package io.slabpool.spring.jetty;
+package io.slabpool.spring;
 
-import io.slabpool.spring.Jvm;
 import java.nio.file.Path;
 import java.security.KeyStore;
 import java.util.List;
@@ -9,11 +8,11 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 
 /** A fresh certificate for loopback, so that no key is kept in the repository. */
-record SelfSigned(Path keyStore) {
+public record SelfSigned(Path keyStore) {
 
     private static final String PASSWORD = "loopback";
 
-    static SelfSigned in(Path dir) throws Exception {
+    public static SelfSigned in(Path dir) throws Exception {
         Path file = dir.resolve("loopback.p12");
         Stream<String> options = Stream.of(
                 "-genkeypair -alias loopback -keyalg EC -dname CN=localhost -ext san=ip:127.0.0.1".split(" ", -1));
@@ -23,11 +22,11 @@ record SelfSigned(Path keyStore) {
         return new SelfSigned(file);
     }
 
-    List<String> serverProperties() {
+    public List<String> serverProperties() {
         return List.of("server.ssl.key-store=" + keyStore.toUri(), "server.ssl.key-store-password=" + PASSWORD);
     }
 
-    SSLContext clientContext() throws Exception {
+    public SSLContext clientContext() throws Exception {
         TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
         trust.init(KeyStore.getInstance(keyStore.toFile(), PASSWORD.toCharArray()));
         SSLContext context = SSLContext.getInstance("TLS");

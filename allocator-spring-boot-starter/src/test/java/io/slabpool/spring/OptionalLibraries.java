@@ -1,0 +1,35 @@
+package io.slabpool.spring;
+
+import java.util.List;
+import org.springframework.boot.autoconfigure.AutoConfigurationImportFilter;
+import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
+import org.springframework.context.EnvironmentAware;
+import org.springframework.core.env.Environment;
+
+/**
+ * Keeps Boot from configuring the network libraries on the tests' class path, unless a test names them in {@code
+ * test.libraries}. Otherwise every application would open a gRPC port and look for a Redis server.
+ */
+final class OptionalLibraries implements AutoConfigurationImportFilter, EnvironmentAware {
+
+    private static final List<String> PACKAGES =
+            List.of("reactor.netty", "http.client", "webclient", "data.redis", "grpc");
+
+    private List<String> unwanted = PACKAGES;
+
+    @Override
+    public void setEnvironment(Environment environment) {
+        List<String> wanted = List.of(environment.getProperty("test.libraries", String[].class, new String[0]));
+        unwanted = PACKAGES.stream().filter(name -> !wanted.contains(name)).toList();
+    }
+
+    @Override
+    public boolean[] match(String[] classes, AutoConfigurationMetadata metadata) {
+        boolean[] kept = new boolean[classes.length];
+        for (int i = 0; i < classes.length; i++) {
+            String type = String.valueOf(classes[i]);
+            kept[i] = unwanted.stream().noneMatch(name -> type.startsWith("org.springframework.boot." + name + "."));
+        }
+        return kept;
+    }
+}

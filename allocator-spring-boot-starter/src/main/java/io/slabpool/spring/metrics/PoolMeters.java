@@ -35,8 +35,8 @@ final class PoolMeters {
         this.capacities = new CacheCapacityGauges(registry, tags, this::statsFor);
         capacities.follow(pool.stats());
 
-        gauge("cache.occupancy", "ratio", PoolStats::cacheOccupancy, "Cached slots over the capacity of caches in use");
-        gauge("cache.size", "slots", PoolStats::cacheSize, "Slots that each cache may hold");
+        gauge("cache.occupancy", "ratio", PoolStats::cacheOccupancy, "Cached slots over the caches' present capacity");
+        gauge("cache.size", "slots", PoolStats::cacheSize, "Most slots that a cache may grow to");
         gauge("cache.budget", BYTES, PoolStats::maxCachedBytes, "Memory that all caches together may hold now");
         gauge(
                 "cache.budget.limited",
@@ -60,7 +60,11 @@ final class PoolMeters {
         counter("memory.released", BYTES, PoolStats::releasedBytes, "Memory returned to the operating system");
         counter("exhaustions", "exhaustions", PoolStats::exhaustions, "Requests that got no block at the limit");
         counter("handles.rejected", "handles", PoolStats::rejectedHandles, "Freed, stale or foreign handles refused");
-        counter("leaks", "leaks", PoolStats::leaks, "Tracked leases that were garbage-collected unclosed");
+        counter(
+                "leaks",
+                "leaks",
+                PoolStats::leaks,
+                "Tracked leases, movable blocks and pins that were collected unclosed");
         counter("relocations", "relocations", PoolStats::relocations, "Blocks moved out of a sparse slab");
         counter("compaction.moved", BYTES, PoolStats::compactedBytes, "Memory in the blocks that compaction has moved");
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass;
 
 import io.slabpool.Lease;
+import io.slabpool.Spool;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.Docs;
@@ -31,6 +32,7 @@ import org.junit.platform.testkit.engine.EngineTestKit;
 import org.springframework.context.ApplicationContext;
 import org.springframework.test.web.reactive.server.WebTestClient;
 import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
 /** Makes a project of the manual's upload controller, advice and tests, exactly as they are printed, and runs it. */
@@ -90,25 +92,28 @@ class ManualSamplesTest {
     }
 
     @RestController
-    record Greedy(VariablePool io) {
+    record Spooler(VariablePool io) {
         @GetMapping("/")
-        void take() {
-            io.lease(1).close();
+        void spool(@RequestParam int bytes) throws IOException {
+            try (Spool spool = io.spool(100)) {
+                spool.outputStream().write(new byte[bytes]);
+            }
         }
     }
 
-    @Test
-    void theAdviceWorksInWebFlux() throws Exception {
+    @ParameterizedTest
+    @CsvSource({"100, 503", "101, 413"})
+    void theAdviceWorksInWebFlux(int bytes, int status) throws Exception {
         try (VariablePool io = VariablePool.builder("io").maxSize(4 << 20).build();
                 Lease _ = io.lease(4 << 20)) {
-            WebTestClient.bindToController(new Greedy(io))
+            WebTestClient.bindToController(new Spooler(io))
                     .controllerAdvice(project.loadClass("shop.PoolAdvice"))
                     .build()
                     .get()
-                    .uri("/")
+                    .uri("/?bytes=" + bytes)
                     .exchange()
                     .expectStatus()
-                    .isEqualTo(503);
+                    .isEqualTo(status);
         }
     }
 

@@ -24,6 +24,7 @@ import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A block's life, which is the same in both kinds of pool. Its slot is <em>taken</em> from a cache, and its handle
@@ -184,6 +185,16 @@ abstract class AbstractPool implements Pool {
     final long take(int sizeClass) {
         Cache seat = seats.own(sizeClass);
         return seat != null ? seat.take() : caches.family(sizeClass).take();
+    }
+
+    /** Returns a lease if the caches have a slot, and nothing needs to know of its handle. */
+    final @Nullable Lease leaseFromCache(int sizeClass, long size) {
+        long handle = takesPrecautions ? NONE : take(sizeClass);
+        return handle == NONE ? null : new Lease(this, handle, size, sizeClass);
+    }
+
+    final @Nullable Lease leaseOrNull(long handle, long size) {
+        return handle == NONE ? null : new Lease(this, handle, size);
     }
 
     /** Turns a slot that the caller has taken into a live block. */

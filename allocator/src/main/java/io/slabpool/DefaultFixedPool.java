@@ -82,18 +82,21 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public Lease lease() {
-        return new Lease(this, allocate(), slotSize);
+        Lease lease = leaseFromCache(ONLY_CLASS, slotSize);
+        return lease != null ? lease : new Lease(this, allocate(), slotSize);
     }
 
     @Override
     public @Nullable Lease tryLease() {
-        long handle = tryAllocate();
-        return handle == NONE ? null : new Lease(this, handle, slotSize);
+        Lease lease = leaseFromCache(ONLY_CLASS, slotSize);
+        return lease != null ? lease : leaseOrNull(tryAllocate(), slotSize);
     }
 
     @Override
     public Lease lease(Duration timeout) throws InterruptedException {
-        return new Lease(this, allocate(timeout), slotSize);
+        requireNonNull(timeout, "timeout");
+        Lease lease = leaseFromCache(ONLY_CLASS, slotSize);
+        return lease != null ? lease : new Lease(this, allocate(timeout), slotSize);
     }
 
     @Override

@@ -44,11 +44,19 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     }
 
     private long takeSlot(long size) {
-        if (size >= 1 && size <= largestClass) {
-            return take(SizeLadder.rungOf(Bits.alignUp(size, alignment)));
+        if (hasClass(size)) {
+            return take(classOf(size));
         }
         checkSize(size);
         return gate.isOpen() ? classes.large().take(size) : NONE;
+    }
+
+    private boolean hasClass(long size) {
+        return size >= 1 && size <= largestClass;
+    }
+
+    private int classOf(long size) {
+        return SizeLadder.rungOf(Bits.alignUp(size, alignment));
     }
 
     private void checkSize(long size) {
@@ -105,25 +113,30 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
     @Override
     public Lease lease(long size) {
-        return size == 0 ? emptyLease() : new Lease(this, allocate(size), size);
+        Lease lease = leaseAtOnce(size);
+        return lease != null ? lease : new Lease(this, allocate(size), size);
     }
 
     @Override
     public @Nullable Lease tryLease(long size) {
-        if (size == 0) {
-            return emptyLease();
-        }
-        long handle = tryAllocate(size);
-        return handle == NONE ? null : new Lease(this, handle, size);
+        Lease lease = leaseAtOnce(size);
+        return lease != null ? lease : leaseOrNull(tryAllocate(size), size);
     }
 
     @Override
     public Lease lease(long size, Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
-        return size == 0 ? emptyLease() : new Lease(this, allocate(size, timeout), size);
+        Lease lease = leaseAtOnce(size);
+        return lease != null ? lease : new Lease(this, allocate(size, timeout), size);
     }
 
-    private Lease emptyLease() {
+    private @Nullable Lease leaseAtOnce(long size) {
+        if (hasClass(size)) {
+            return leaseFromCache(classOf(size), size);
+        }
+        if (size != 0) {
+            return null;
+        }
         admission.checkOpen();
         return new Lease(this, NONE, 0);
     }

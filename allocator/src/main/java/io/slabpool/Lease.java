@@ -1,7 +1,10 @@
 package io.slabpool;
 
 import io.slabpool.leak.LeakWatcher;
+import io.slabpool.support.Fields;
 import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -16,19 +19,35 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Lease implements AutoCloseable {
 
+    /** In place of a size class: the block's handle has been issued, and must be freed like any other. */
+    private static final int ISSUED = -1;
+
+    private static final VarHandle CLOSED = Fields.handle(MethodHandles.lookup(), "closed", boolean.class);
+
     private final AbstractPool pool;
     private final long handle;
     private final long size;
+    private final byte sizeClass;
     private final LeakWatcher.@Nullable Watch watch;
-
-    /** Needs no fence: racing closes are refereed by the handle, as racing frees are. */
     private boolean closed;
 
+    /** Takes a live block, or {@code NONE} for an empty lease. */
     Lease(AbstractPool pool, long handle, long size) {
+        this(pool, handle, size, ISSUED);
+    }
+
+    /**
+     * Takes a slot straight from a cache. Nobody sees its handle, so it need not be made valid, and the lease does without
+     * the state table, whose cache lines other threads share.
+     */
+    Lease(AbstractPool pool, long handle, long size, int sizeClass) {
         this.pool = pool;
         this.handle = handle;
         this.size = size;
-        this.watch = pool.leakDetection == LeakDetection.FULL || LeakWatcher.isSample(handle) ? watch() : null;
+        this.sizeClass = (byte) sizeClass;
+        this.watch = LeakWatcher.isSample(handle) || (sizeClass == ISSUED && pool.leakDetection == LeakDetection.FULL)
+                ? watch()
+                : null;
     }
 
     private LeakWatcher.@Nullable Watch watch() {
@@ -64,16 +83,19 @@ public final class Lease implements AutoCloseable {
     /** Frees the block. Closing again does nothing. */
     @Override
     public void close() {
-        if (closed) {
-            return;
-        }
-        if (pool.takesPrecautions) {
+        if (sizeClass == ISSUED && !closed) {
             pool.precautions.endViews(handle); // first, since it may refuse
         }
-        closed = true;
+        if (!CLOSED.compareAndSet(this, false, true)) {
+            return;
+        }
         if (watch != null) {
             watch.cancel(this);
         }
-        pool.tryFree(handle);
+        if (sizeClass == ISSUED) {
+            pool.tryFree(handle);
+        } else {
+            pool.give(sizeClass, handle);
+        }
     }
 }

@@ -31,6 +31,11 @@ final class Messages {
                 + ". To get that back, " + arena.remedy() + ".";
     }
 
+    static String noHugePages(String poolName) {
+        return "Pool '" + poolName + "' uses ordinary pages although huge-pages is on. That needs Linux, native access,"
+                + " and 'madvise' or 'always' in /sys/kernel/mm/transparent_hugepage/enabled.";
+    }
+
     static String cannotGuard(String poolName) {
         Module module = Messages.class.getModule();
         return "Pool '" + poolName + "' has guard-views, which needs native access. Turn it off, or start the JVM with"

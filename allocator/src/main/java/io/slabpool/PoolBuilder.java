@@ -8,6 +8,7 @@ import io.slabpool.os.BackEnd;
 import io.slabpool.slab.Shape;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.support.Bits;
+import io.slabpool.support.Log;
 import java.time.Duration;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -25,6 +26,9 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     /** Bounds a vacancy mask, and with it the time for which a size class is locked. */
     private static final long MOST_SLOTS_PER_SLAB = 1L << 20;
 
+    /** Lets a size that is little used have small slabs, and a large slot a slab that fits it. */
+    private static final int UNITS_PER_SLAB = 8;
+
     private static final long SMALLEST_SLAB = 4096;
     private static final int DERIVED = -1;
 
@@ -38,6 +42,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     private Duration releaseDelay = Duration.ofSeconds(10);
     private boolean wipeOnFree;
     private boolean guardViews;
+    private boolean hugePages;
     private LeakDetection leakDetection = LeakDetection.SAMPLED;
     private @Nullable BackEnd backEnd;
     private boolean attended = true;
@@ -123,6 +128,16 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         return self();
     }
 
+    /**
+     * Sets whether the pool asks Linux for transparent huge pages, which makes random access to a large pool faster. By
+     * default it does not. Memory is then committed and released in whole huge pages, usually of 2 MiB, and {@code
+     * max-size} must be a multiple of that. Where there are none, the pool logs a warning and uses ordinary pages.
+     */
+    public B hugePages(boolean huge) {
+        hugePages = huge;
+        return self();
+    }
+
     /** Sets how hard the pool looks for leaks. The default is {@link LeakDetection#SAMPLED}. */
     public B leakDetection(LeakDetection level) {
         leakDetection = requireNonNull(level, "leak-detection");
@@ -164,18 +179,17 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         // With 64 slots or more, the remainder that no slot fits in is under 2% of the slab.
         long preferredSlab = Math.min(Math.max(64L << 10, 64 * stride), maxSize);
         int cache = cacheSize == DERIVED ? Sizing.cacheSizeFor(stride, Sizing.DEFAULT_CACHE_SIZE) : cacheSize;
-        return settings(
-                slotSize,
-                aligned,
-                slabSize(stride, Math.max(preferredSlab, backEnd().pageSize())),
-                cache);
+        long slab = slabSize(stride, Math.max(preferredSlab, backEnd().pageSize()));
+        return settings(new Shape(slabBackEnd(), slotSize, aligned, maxSize, slab, slab, wipeOnFree), cache);
     }
 
     Settings variableSettings() {
         // Small enough for every size class to have a few slabs, even if they must share a page.
         long preferredSlab = Math.min(Long.highestOneBit(maxSize) / 256, 128L << 10);
         long slab = slabSize(Math.max(SizeLadder.SMALLEST, alignment), preferredSlab);
-        return settings(0, alignment, slab, cacheSize == DERIVED ? Sizing.DEFAULT_CACHE_SIZE : cacheSize);
+        long unit = slabSize == DERIVED ? Math.max(slab / UNITS_PER_SLAB, Math.max(SMALLEST_SLAB, alignment)) : slab;
+        Shape shape = new Shape(slabBackEnd(), 0, alignment, maxSize, slab, unit, wipeOnFree);
+        return settings(shape, cacheSize == DERIVED ? Sizing.DEFAULT_CACHE_SIZE : cacheSize);
     }
 
     private long slabSize(long stride, long preferred) {
@@ -187,10 +201,10 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         return checkPowerOfTwo("slab-size", slabSize, least, Math.max(least, most));
     }
 
-    private Settings settings(long slotSize, long aligned, long slab, int cache) {
+    private Settings settings(Shape shape, int cache) {
         return new Settings(
                 name,
-                new Shape(backEnd(), slotSize, aligned, maxSize, slab, wipeOnFree),
+                shape,
                 cache,
                 maxCachedSize,
                 new Pace(releaseDelay, compactionShare),
@@ -198,6 +212,20 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
                 guardViews,
                 attended,
                 clock);
+    }
+
+    private BackEnd slabBackEnd() {
+        if (!hugePages) {
+            return backEnd();
+        }
+        BackEnd huge = backEnd().withHugePages();
+        if (huge.equals(backEnd())) {
+            Log.warn(Messages.noHugePages(name));
+        } else if (maxSize % huge.pageSize() != 0) {
+            throw new InvalidSettingException(
+                    "max-size", maxSize, "a multiple of " + huge.pageSize() + " bytes, since huge-pages is on");
+        }
+        return huge;
     }
 
     private BackEnd backEnd() {

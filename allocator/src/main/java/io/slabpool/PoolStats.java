@@ -92,7 +92,7 @@ public final class PoolStats {
 
     /** Returns the size of a slab in bytes. */
     public long slabSize() {
-        return settings.shape().unitSize();
+        return settings.shape().slabSize();
     }
 
     /** Returns the most slots that one cache may grow to. {@link SizeClassStats#cacheCapacity} has it for each size. */
@@ -108,6 +108,11 @@ public final class PoolStats {
     /** Returns the share of one core that compaction in the background may take. */
     public double compactionShare() {
         return settings.pace().compactionShare();
+    }
+
+    /** Returns whether the pool is on transparent huge pages: they were asked for, and the system has them. */
+    public boolean hugePages() {
+        return settings.shape().hasHugePages();
     }
 
     /** Returns whether a view throws once its block has ended. */

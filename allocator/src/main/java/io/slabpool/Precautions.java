@@ -70,6 +70,12 @@ final class Precautions {
         return guards == null ? view : guards.guard(owner, view);
     }
 
+    void endViews(long handle) {
+        if (guards != null) {
+            guards.end(handle);
+        }
+    }
+
     void endViews(Object owner) {
         if (guards != null) {
             guards.end(owner);
@@ -78,9 +84,7 @@ final class Precautions {
 
     void endViewsOrRevive(long retiredHandle) {
         try {
-            if (guards != null) {
-                guards.end(retiredHandle);
-            }
+            endViews(retiredHandle);
         } catch (IllegalStateException inUse) {
             slabs.states().activate(retiredHandle);
             throw inUse;

@@ -50,7 +50,7 @@ final class Reallocation implements Request {
     private long shrink() {
         int sizeClass = pool.classes.classFor(size);
         long smaller = sizeClass == Slab.LARGE ? NONE : pool.take(sizeClass);
-        if (smaller == NONE && isLarge()) {
+        if (smaller == NONE && isLarge() && large.rounded(size) < slab.blockSize()) {
             pool.precautions.endViews(handle);
             large.resize(slab, size);
             pool.afterGivingToSlabs();
@@ -79,8 +79,7 @@ final class Reallocation implements Request {
         }
         long result = large.takeWithHeadroom(size);
         if (result == NONE && lastResort && isLarge() && pool.slabs.mayFit(size - slab.blockSize())) {
-            pool.precautions.endViews(handle);
-            result = large.moveAndRelease(slab, size);
+            result = large.moveAndRelease(slab, size, () -> pool.precautions.endViews(handle));
             moved = result != NONE;
         }
         return result;

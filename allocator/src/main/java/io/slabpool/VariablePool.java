@@ -51,7 +51,7 @@ public interface VariablePool extends Pool {
      * Grows or shrinks a block, in place where it can, and keeps as many of its bytes as fit. No other thread may use the
      * block meanwhile. Shrinking never fails for lack of room: the block then stays larger than it need be.
      *
-     * @return the block's handle. If it is a new one, it replaces the old one and its views
+     * @return the block's handle. A new one replaces the old one. Views are stale if the block has moved or shrunk
      * @throws PoolExhaustedException if the pool has no room for it; the block is untouched
      * @throws InvalidHandleException if the handle names no live block of this pool; nothing changes
      */

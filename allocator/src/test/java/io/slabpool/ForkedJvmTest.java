@@ -5,8 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The engine under other JVM options than the tests' own. */
@@ -49,6 +55,45 @@ class ForkedJvmTest {
         }
     }
 
+    static final class BuildAndClose {
+        static void main() {
+            for (int round = 0; round < 60; round++) {
+                try (VariablePool pool = VariablePool.builder("brief").build()) {
+                    pool.free(pool.allocate(100));
+                }
+            }
+            System.out.println("built them all");
+        }
+    }
+
+    /** The only carrier is taken by a thread that never yields, while another has been woken at the limit. */
+    static final class StalledWaiter {
+        static void main() throws InterruptedException {
+            FixedPool pool = FixedPool.builder("stalled", 4096)
+                    .maxSize(4 << 20)
+                    .releaseDelay(Duration.ofMillis(20))
+                    .build();
+            List<Long> handles = Stream.generate(pool::allocate).limit(1024).toList();
+            Thread.startVirtualThread(new FutureTask<>(() -> pool.allocate(Duration.ofDays(1))));
+            while (pool.stats().pending() == 0) {
+                Thread.sleep(1);
+            }
+            CountDownLatch hogging = new CountDownLatch(1);
+            Thread.startVirtualThread(() -> {
+                hogging.countDown();
+                while (true) {
+                    Thread.onSpinWait();
+                }
+            });
+            hogging.await();
+            handles.forEach(pool::free);
+            while (pool.stats().committedBytes() > 4096) {
+                Thread.sleep(1);
+            }
+            System.out.println("released");
+        }
+    }
+
     private static List<String> warningsIn(String output) {
         return output.lines().filter(line -> line.startsWith("WARNING")).toList();
     }
@@ -86,6 +131,29 @@ class ForkedJvmTest {
     @Test
     void oneThreadServesAllPoolsEndsWithTheLastAndNeverHoldsUpExit() throws Exception {
         assertThat(Jvm.runMain(scratch, ThreadCount.class, NATIVE_ACCESS)).endsWith("1010");
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void underALimitOnAddressesClosedPoolsMakeRoomForNewOnes() throws Exception {
+        String output = Jvm.runMain(
+                scratch,
+                List.of("sh", "-c", "export MALLOC_ARENA_MAX=2; ulimit -v 4000000; exec \"$@\"", "sh"),
+                BuildAndClose.class,
+                NATIVE_ACCESS,
+                "-Xms256m",
+                "-Xmx256m",
+                "-XX:+UseSerialGC",
+                "-XX:CompressedClassSpaceSize=64m");
+
+        assertThat(output).contains("built them all");
+    }
+
+    @Test
+    void aVirtualThreadThatGetsNoCarrierDoesNotHoldUpTheHousekeeper() throws Exception {
+        assertThat(Jvm.runMain(
+                        scratch, StalledWaiter.class, NATIVE_ACCESS, "-Djdk.virtualThreadScheduler.parallelism=1"))
+                .contains("released");
     }
 
     @Test

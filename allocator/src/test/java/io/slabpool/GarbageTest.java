@@ -1,5 +1,6 @@
 package io.slabpool;
 
+import static io.slabpool.Bytes.MIB;
 import static io.slabpool.Threads.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -34,6 +35,9 @@ class GarbageTest extends PoolTest {
 
         assertNoGarbage(fixed::allocate, fixed::free);
         assertNoGarbage(() -> variable.allocate(100), variable::free);
+        for (long size : new long[] {MIB, MIB + 1, 64 * MIB}) {
+            assertNoGarbage(() -> variable.allocate(size), variable::free);
+        }
         try (LocalCache cache = fixed.localCache()) {
             assertNoGarbage(cache::allocate, cache::free);
         }

@@ -40,7 +40,6 @@ public final class Invariants {
             cachedBytes += census.cached() * family.sizeClass().blockSize();
             slabCount += census.slabs();
         }
-        requireEqual(slabs.liveStates(), liveBlocks, "no slot outside a slab is live");
         slabs.checkAccounts();
         long granted = CacheInvariants.checkBudget(pool.caches);
         long budget = pool.settings.maxCachedSize();

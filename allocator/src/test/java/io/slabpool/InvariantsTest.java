@@ -16,9 +16,9 @@ class InvariantsTest {
 
     static Stream<Arguments> faults() {
         return Stream.of(
-                fault("a slot is exactly one of", (pool, live) -> pool.states.retire(live)),
-                fault("a slot is exactly one of", (pool, live) -> pool.family.give(SlotStates.successor(live))),
-                fault("a slot is exactly one of", (pool, live) -> pool.classes.give(live)),
+                fault("liveBlocks counts the live slots", (pool, _) -> SlabFaults.loseSlot(pool.family.sizeClass())),
+                fault("a slot is at most one of", (pool, live) -> pool.family.give(SlotStates.successor(live))),
+                fault("a slot is at most one of", (pool, live) -> pool.classes.give(live)),
                 fault("no slot is cached twice", (pool, _) -> {
                     long handle = pool.take(0);
                     pool.allocate(); // makes room for both

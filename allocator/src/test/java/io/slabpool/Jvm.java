@@ -22,18 +22,28 @@ final class Jvm {
     private Jvm() {}
 
     static String runMain(Path scratch, Class<?> main, String... options) throws Exception {
+        return runMain(scratch, List.of(), main, options);
+    }
+
+    /** The same behind a command that takes the JVM's as its arguments. */
+    static String runMain(Path scratch, List<String> wrapper, Class<?> main, String... options) throws Exception {
         List<String> arguments = new ArrayList<>(List.of(options));
         arguments.addAll(List.of("-cp", ENGINE + File.pathSeparator + TESTS, main.getName()));
-        return run(scratch, arguments);
+        return run(scratch, wrapper, arguments);
     }
 
     /** Returns all that a new JVM printed, after checking that it ended by itself and well. */
     static String run(Path scratch, List<String> arguments) throws Exception {
+        return run(scratch, List.of(), arguments);
+    }
+
+    private static String run(Path scratch, List<String> wrapper, List<String> arguments) throws Exception {
         Path output = scratch.resolve("output.txt");
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
                 "-Duser.language=en"));
+        command.addAll(0, wrapper);
         command.addAll(arguments);
         Process process = new ProcessBuilder(command)
                 .directory(scratch.toFile())

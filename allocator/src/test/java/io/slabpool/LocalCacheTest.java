@@ -9,7 +9,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.slabpool.Threads.Running;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -94,6 +97,26 @@ class LocalCacheTest extends PoolTest {
         new ManualClock(pool).advance(DELAY);
 
         assertThat(pool.stats().cachedBytes()).isZero();
+    }
+
+    @Test
+    void aWaiterGetsTheSlotsThatATrimHasTakenFromADeadOwner() throws Exception {
+        CountDownLatch filled = new CountDownLatch(1);
+        CountDownLatch end = new CountDownLatch(1);
+        Running<Boolean> owner = Threads.start(false, () -> {
+            cacheHoldingEverySlot();
+            filled.countDown();
+            return end.await(1, TimeUnit.MINUTES);
+        });
+        filled.await();
+        Running<Long> waiter = Threads.start(false, () -> pool.allocate(Duration.ofDays(1)));
+        eventually(() -> assertThat(pool.stats().pending()).isOne());
+        end.countDown();
+        owner.join();
+
+        pool.trim();
+
+        assertThat(waiter.join()).isNotEqualTo(NONE);
     }
 
     @Test

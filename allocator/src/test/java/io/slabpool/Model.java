@@ -132,7 +132,7 @@ final class Model {
         assertThat(live.size() + movables.count())
                 .as("blocks in an exhausted pool")
                 .isPositive();
-        if (pool.memory().byteSize() > settings.maxBytes() && settings.slabSize() >= page() && movables.count() == 0) {
+        if (pool.memory().byteSize() > settings.maxBytes() && unit() >= page() && movables.count() == 0) {
             long needed = Math.max(aligned(size) * 5 / 4, 64) + 2 * page();
             assertThat(bytesOfPagesUnder(block -> aligned(block.size)) + needed)
                     .as("pages in an exhausted pool")
@@ -249,7 +249,7 @@ final class Model {
         }
         if (local == null && settings.backEnd().equals("mmap") && movables.count() == 0) {
             // A page that slabs share stays for as long as any of them is open.
-            long shared = settings.slabSize() < page() ? 2 * page() * (PoolTest.slabsOf(pool) + live.size()) : 0;
+            long shared = unit() < page() ? 2 * page() * (PoolTest.slabsOf(pool) + live.size()) : 0;
             assertThat(committed)
                     .as("committed after a trim")
                     .isBetween(
@@ -269,6 +269,10 @@ final class Model {
             covered = end;
         }
         return bytes;
+    }
+
+    private long unit() {
+        return ((AbstractPool) pool).settings.shape().unitSize();
     }
 
     private long page() {

@@ -5,8 +5,10 @@ import static io.slabpool.Threads.eventually;
 import static io.slabpool.Threads.eventuallyAfterGc;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.slabpool.Client.Block;
 import io.slabpool.os.BackEnd;
 import java.io.IOException;
 import java.lang.foreign.Arena;
@@ -21,6 +23,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /** What the kernel says, not what the statistics say. The real housekeeper does the work. */
 @EnabledOnOs(OS.LINUX)
@@ -109,6 +113,39 @@ class ResidencyTest extends PoolTest {
         assumeHugePages();
 
         assertThat(Residency.flagsAt(poolOfPages(8 * MIB).memory().address())).contains("nh");
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"FIXED_HANDLES", "VARIABLE_HANDLES"})
+    void aPoolOnHugePagesCommitsAndReleasesThemWhole(AccessPath path) throws IOException {
+        long huge = BackEnd.best().withHugePages().pageSize();
+        assumeTrue(huge == 2 * MIB, "the kernel offers huge pages of 2 MiB");
+        Pool pool = track(
+                path.builder("huge", 1024).maxSize(8 * huge).hugePages(true).build());
+        List<Block> blocks = path.clientOf(pool, 1024).allocate(8 * huge / 1024);
+        blocks.forEach(block -> block.bytes().fill((byte) 7));
+        Block survivor = blocks.remove(5000);
+
+        blocks.forEach(Block::free);
+
+        assertThat(pool.trim()).isEqualTo(7 * huge);
+        assertThat(pool.stats().committedBytes()).isEqualTo(huge).isEqualTo(Residency.bytesOf(pool.memory()));
+        assertThat(pool.stats().sideTableBytes()).isLessThan(huge / 100);
+        assertThat(pool.stats().hugePages()).isTrue();
+        assertThat(pool.memory().address() % huge).isZero();
+        assertThat(Residency.flagsAt(pool.memory().address())).contains("hg");
+        Bytes.assertFilled(survivor.bytes(), 7);
+        assertThatThrownBy(path.builder("odd", 1024).maxSize(3 * MIB).hugePages(true)::build)
+                .hasMessageContainingAll("max-size 3145728", "multiple of 2097152", "huge-pages");
+    }
+
+    @Test
+    void whereThereAreNoHugePagesOneWarningSaysSo() {
+        FixedPool pool = open(
+                FixedPool.builder("plain", 64).backEnd(new ScriptedBackEnd()).hugePages(true));
+
+        assertThat(pool.stats().hugePages()).isFalse();
+        assertThat(warnings.containing("huge-pages")).singleElement().asString().contains("'plain'", "madvise");
     }
 
     @Test

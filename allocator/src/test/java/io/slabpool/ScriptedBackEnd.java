@@ -12,6 +12,7 @@ final class ScriptedBackEnd implements BackEnd {
 
     final AtomicInteger releases = new AtomicInteger();
     int reservationsLeft = Integer.MAX_VALUE;
+    long largestReservation = Long.MAX_VALUE;
     volatile boolean refusesRelease;
     volatile Runnable duringRelease = () -> {};
 
@@ -38,7 +39,7 @@ final class ScriptedBackEnd implements BackEnd {
 
     @Override
     public MemorySegment reserve(long bytes, long alignment) {
-        if (reservationsLeft-- <= 0) {
+        if (reservationsLeft-- <= 0 || bytes > largestReservation) {
             throw new RefusedException("no address space left");
         }
         return real.reserve(bytes, alignment);

@@ -12,9 +12,13 @@ import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -116,6 +120,45 @@ class ThreadsTest extends PoolTest {
         long handle = pool.allocate();
         Thread.yield();
         pool.free(handle);
+    }
+
+    @Test
+    void threadsThatStartTogetherGetSlotsWhoseStatesShareNoCacheLine() throws Exception {
+        FixedPool pool = open(FixedPool.builder("apart", 64).unattended());
+        Map<Long, Set<Integer>> threadsByLine = new ConcurrentHashMap<>();
+        CyclicBarrier inStep = new CyclicBarrier(4);
+
+        inParallel(false, 4, index -> {
+            pool.free(pool.allocate());
+            for (int block = 0; block < 100; block++) {
+                inStep.await();
+                threadsByLine
+                        .computeIfAbsent(pool.offset(pool.allocate()) / 64 / 32, _ -> ConcurrentHashMap.newKeySet())
+                        .add(index);
+            }
+        });
+
+        assertThat(threadsByLine.values())
+                .filteredOn(threads -> threads.size() > 1)
+                .hasSizeLessThanOrEqualTo(2);
+    }
+
+    @Test
+    void virtualThreadsThatRelocateUnderEveryPrecautionDoNotTakeUpAllCarriers() throws Exception {
+        FixedPool pool = open(FixedPool.builder("careful", 64)
+                .slabSize(4096)
+                .leakDetection(LeakDetection.FULL)
+                .guardViews(true));
+
+        inParallel(true, 200, _ -> {
+            for (int round = 0; round < 5; round++) {
+                List<Long> handles = repeat(40, pool::allocate);
+                handles.subList(4, 40).forEach(pool::free);
+                handles.subList(0, 4).forEach(handle -> pool.free(pool.relocate(handle)));
+            }
+        });
+
+        assertThat(pool.stats().liveBlocks()).isZero();
     }
 
     @Test

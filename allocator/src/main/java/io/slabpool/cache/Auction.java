@@ -4,6 +4,8 @@ import io.slabpool.cache.Budget.Bid;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.PriorityQueue;
+import java.util.Queue;
 
 /**
  * The policy for a budget that does not go round: which caches give up half their capacity, so that it can go where it
@@ -20,27 +22,25 @@ record Auction(List<Cache> losers, double leastWorth) {
     /** A bid must be this many times better, so that equals do not take turns robbing each other. */
     private static final int MARGIN = 2;
 
-    /** Decides a round, in which {@code overdraft} bytes must be found whatever the bids. */
+    /** Decides a round. An {@code overdraft} must be found whatever the bids, and a negative one is there to be had. */
     static Auction decide(List<Holding> holdings, List<Bid> bids, long overdraft) {
-        List<Bid> bestFirst = bids.stream()
-                .sorted(Comparator.comparingDouble(Bid::worth).reversed())
-                .toList();
+        Queue<Bid> bestFirst =
+                new PriorityQueue<>(Comparator.comparingDouble(Bid::worth).reversed());
+        bestFirst.addAll(bids);
         List<Cache> losers = new ArrayList<>();
         double leastWorth = 0;
-        long wanted = Math.max(overdraft, 0);
-        int next = 0;
+        double outbids = Double.POSITIVE_INFINITY;
+        long wanted = overdraft;
         for (Holding poorest : holdings.stream()
                 .sorted(Comparator.comparingDouble(Holding::worth))
                 .toList()) {
-            for (; wanted <= 0 && next < bestFirst.size(); next++) {
-                Bid bid = bestFirst.get(next);
-                if (bid.worth() <= MARGIN * poorest.worth()) {
-                    break;
-                }
-                wanted += bid.bytes();
-                leastWorth = bid.worth() / MARGIN;
+            double price = MARGIN * poorest.worth();
+            while (wanted <= 0 && !bestFirst.isEmpty() && bestFirst.element().worth() > price) {
+                outbids = bestFirst.element().worth();
+                wanted += bestFirst.remove().bytes();
+                leastWorth = Math.nextUp(price);
             }
-            if (wanted <= 0 || (leastWorth > 0 && poorest.worth() >= leastWorth)) {
+            if (wanted <= 0 || price > outbids) {
                 break;
             }
             losers.add(poorest.cache());

@@ -61,6 +61,11 @@ public final class Cache extends Ring {
     /** Whether the user has had no room since the cache was last emptied for a search. */
     private boolean drained;
 
+    private long lastRefilled;
+
+    /** For a stripe: the id of the thread that made the last of its allocations to be looked at. */
+    long lastSuitor;
+
     /** What the last sweep left, oldest first. */
     private long[] lastSeen = NOTHING;
 
@@ -166,7 +171,9 @@ public final class Cache extends Ring {
         if (entries.length < 2 * batch) {
             resize((int) Bits.ceilPowerOfTwo(2L * batch));
         }
-        int count = sizeClass.refill(entries, batch);
+        int count = sizeClass.refill(
+                entries, batch, lastRefilled, family.roster.open().size() > 1);
+        lastRefilled = entries[0];
         load(count);
         allowRoom();
         misses += Math.min(count, 1);
@@ -204,7 +211,8 @@ public final class Cache extends Ring {
             if (capacity == 0) {
                 usage.forgetObservations();
             }
-            double worth = rate / ((double) Math.max(capacity, 1) * slotSize);
+            // A sample may fall within one burst. Over time, no more can go through the slabs than is used.
+            double worth = Math.min(rate, usage.rateOfUse()) / ((double) Math.max(capacity, 1) * slotSize);
             capacity += family.budget().grant(this, more, slotSize, worth);
         }
     }

@@ -3,6 +3,7 @@ package io.slabpool.cache;
 import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.cache.Cache.Kind;
+import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.SizeClass;
 import io.slabpool.support.Bits;
@@ -16,16 +17,19 @@ import org.jspecify.annotations.Nullable;
  * The caches of one size class, and their coming and going.
  *
  * <p>A platform thread takes its {@linkplain Seats seat} on first use, and keeps it for life. Virtual threads, and
- * threads whose seat is taken, share a few <em>stripes</em> for the price of a lock. A virtual thread that allocates a
- * lot is offered a seat too.
+ * threads whose seat is taken, use their core's <em>stripe</em> for the price of a lock. A virtual thread that allocates
+ * a lot is offered a seat too.
  */
 public final class Family {
 
-    /** Each stripe offers a seat to whoever makes one in this many of its allocations, which favours the busy. */
-    private static final int OFFER_EVERY = 4096;
+    /** A stripe looks at one in this many of its allocations, and offers a seat to a thread that it sees twice running. */
+    private static final int OFFER_EVERY = 2048;
 
-    private static final int STRIPES =
-            (int) Bits.ceilPowerOfTwo(4L * Runtime.getRuntime().availableProcessors());
+    private static final int CORES =
+            (int) Bits.ceilPowerOfTwo(Runtime.getRuntime().availableProcessors());
+
+    /** A core has spares, for when its stripe is locked by a thread that has lost the core. */
+    private static final int STRIPES = 4 * CORES;
 
     /** The open caches and what the closed ones did, swapped together so that totals never dip. */
     record Roster(List<Cache> open, CacheCounts closed) {}
@@ -92,14 +96,14 @@ public final class Family {
         Thread thread = Thread.currentThread();
         Cache seat = thread.isVirtual() ? null : claimSeat(thread);
         if (seat == null) {
-            giveToStripe(thread, handle);
+            giveToStripe(handle);
         } else {
             seat.give(handle);
         }
     }
 
     private long takeFromStripe(Thread thread) {
-        Cache stripe = lockStripe(thread);
+        Cache stripe = lockStripe();
         if (stripe == null) {
             return sizeClass.take(false, false);
         }
@@ -109,14 +113,22 @@ public final class Family {
         } finally {
             stripe.unlock();
         }
-        if ((stripe.pops & (OFFER_EVERY - 1)) == 0 && handle != NONE) { // a harmless race
-            claimSeat(thread);
+        if ((stripe.pops & (OFFER_EVERY - 1)) == 0 && handle != NONE) {
+            offerSeat(stripe, thread);
         }
         return handle;
     }
 
-    private void giveToStripe(Thread thread, long handle) {
-        Cache stripe = lockStripe(thread);
+    /** Races here are harmless. */
+    private void offerSeat(Cache stripe, Thread thread) {
+        if (stripe.lastSuitor == thread.threadId()) {
+            claimSeat(thread);
+        }
+        stripe.lastSuitor = thread.threadId();
+    }
+
+    private void giveToStripe(long handle) {
+        Cache stripe = lockStripe();
         if (stripe == null) {
             sizeClass.give(handle);
             return;
@@ -150,10 +162,11 @@ public final class Family {
         }
     }
 
-    /** Locks the thread's stripe, or the next that is free. */
-    private @Nullable Cache lockStripe(Thread thread) {
-        for (int probe = 0; probe < STRIPES; probe++) {
-            int index = ((int) thread.threadId() + probe) & (STRIPES - 1);
+    /** Locks the first of the core's stripes that is free. */
+    private @Nullable Cache lockStripe() {
+        int core = Cores.current();
+        for (int spare = 0; spare < STRIPES; spare += CORES) {
+            int index = (core + spare) & (STRIPES - 1);
             Cache stripe = stripes.get(index);
             if (stripe == null) {
                 stripe = openStripe(index);

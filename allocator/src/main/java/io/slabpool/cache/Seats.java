@@ -11,9 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Seats {
 
-    private static final int PLATFORM_ROWS = 512;
-    private static final int VIRTUAL_ROWS = 64;
-    private static final int ROWS = PLATFORM_ROWS + VIRTUAL_ROWS;
+    private static final int ROWS = 512;
 
     private final @Nullable Cache[] table;
 
@@ -32,15 +30,14 @@ public final class Seats {
     /** Returns the cache in a thread's seat, which may be another thread's. */
     @Nullable
     Cache get(Thread thread, int sizeClass) {
-        return table[sizeClass * ROWS + rowOf(thread)];
+        return table[indexOf(thread, sizeClass)];
     }
 
     void set(Thread thread, int sizeClass, @Nullable Cache cache) {
-        table[sizeClass * ROWS + rowOf(thread)] = cache;
+        table[indexOf(thread, sizeClass)] = cache;
     }
 
-    private static int rowOf(Thread thread) {
-        int id = (int) thread.threadId();
-        return thread.isVirtual() ? PLATFORM_ROWS + (id & (VIRTUAL_ROWS - 1)) : id & (PLATFORM_ROWS - 1);
+    private static int indexOf(Thread thread, int sizeClass) {
+        return sizeClass * ROWS + ((int) thread.threadId() & (ROWS - 1));
     }
 }

@@ -1,5 +1,6 @@
 package io.slabpool.leak;
 
+import io.slabpool.os.PollingLock;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
 import java.util.Map;
@@ -16,7 +17,8 @@ public final class BlockHistory {
     private final Slabs slabs;
     private final Sites sites = new Sites();
 
-    // A ring of the latest frees, guarded by this object's lock.
+    // A ring of the latest frees, and its lock.
+    private final PollingLock lock = new PollingLock();
     private final long[] freedHandles = new long[FREES_KEPT];
     private final char[] allocationSites = new char[FREES_KEPT];
     private final char[] freeSites = new char[FREES_KEPT];
@@ -39,16 +41,23 @@ public final class BlockHistory {
     public void freed(long handle) {
         char allocationSite = allocationSite(handle);
         char freeSite = sites.capture();
-        synchronized (this) {
+        lock.lock();
+        try {
             int index = (int) (frees++ % FREES_KEPT);
             freedHandles[index] = handle;
             allocationSites[index] = allocationSite;
             freeSites[index] = freeSite;
+        } finally {
+            lock.unlock();
         }
     }
 
     /** Tells what became of a handle that is no longer valid. */
-    public synchronized String describeFreed(long handle) {
+    public String describeFreed(long handle) {
+        return lock.holding(() -> findFree(handle));
+    }
+
+    private String findFree(long handle) {
         for (long free = frees - 1; free >= Math.max(frees - FREES_KEPT, 0); free--) {
             int index = (int) (free % FREES_KEPT);
             if (freedHandles[index] == handle) {

@@ -1,5 +1,6 @@
 package io.slabpool.leak;
 
+import io.slabpool.os.PollingLock;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -19,20 +20,22 @@ final class Sites {
     private static final int FRAMES = 16;
     private static final StackWalker WALKER = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
+    private final PollingLock lock = new PollingLock();
     private final Map<String, Character> numbers = new HashMap<>();
     private final List<String> traces = new ArrayList<>(List.of("\n\tat a site that was not recorded"));
 
     /** Returns the number of the place from which the pool was called. */
     char capture() {
-        return numberOf(WALKER.walk(frames -> frames.dropWhile(Sites::isEngine)
+        String trace = WALKER.walk(frames -> frames.dropWhile(Sites::isEngine)
                 .limit(FRAMES)
                 .map(frame -> "\n\tat " + frame.toStackTraceElement())
-                .collect(Collectors.joining())));
+                .collect(Collectors.joining()));
+        return lock.holding(() -> numberOf(trace));
     }
 
     /** Returns a site's frames, each on a new line. */
-    synchronized String trace(char site) {
-        return traces.get(site);
+    String trace(char site) {
+        return lock.holding(() -> traces.get(site));
     }
 
     /** Returns a paragraph for each site, that starts with its count and the verb. */
@@ -43,7 +46,7 @@ final class Sites {
         return text.toString();
     }
 
-    private synchronized char numberOf(String trace) {
+    private char numberOf(String trace) {
         Character known = numbers.get(trace);
         if (known != null) {
             return known;

@@ -13,6 +13,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What happens at the limit: the last search for room, the queue of waiting threads, and the end of allocation.
@@ -55,6 +56,7 @@ public final class Admission {
     // Written under the lock.
     private volatile Verdict verdict = Verdict.NONE;
     private volatile int pending;
+    private volatile @Nullable Waiter first;
     private volatile boolean closed;
     private long spells;
 
@@ -195,8 +197,9 @@ public final class Admission {
         if (spell == Gate.NO_SPELL) {
             caches.drain();
         }
+        boolean allDrained = !caches.someAreOutOfReach(); // first, since a sweep may close a dead thread's at any time
         handle = scavenger.findRoom(request);
-        if (handle == NONE && !caches.someAreOutOfReach()) {
+        if (handle == NONE && allDrained) {
             nextSpell = spell != Gate.NO_SPELL ? spell : ++spells;
         }
         return handle;
@@ -210,8 +213,8 @@ public final class Admission {
                 LockSupport.parkNanos(this, Math.min(left, recheck));
                 interrupted = Thread.interrupted();
                 left = nanos - (System.nanoTime() - start);
-                if (waiter.handle == NONE && caches.someAreOutOfReach()) {
-                    whileNobodySearches(() -> drainIfFirst(waiter));
+                if (waiter.handle == NONE && waiter.equals(first)) {
+                    whileNobodySearches(this::drain);
                 }
             }
         } finally {
@@ -232,8 +235,8 @@ public final class Admission {
         return waiter.handle;
     }
 
-    private long drainIfFirst(Waiter waiter) {
-        if (waiter.equals(waiters.peek())) {
+    private long drain() {
+        if (!waiters.isEmpty()) { // and so the gate is shut
             caches.drain();
         }
         return NONE;
@@ -245,15 +248,15 @@ public final class Admission {
     }
 
     private void serve() {
-        for (Waiter first = waiters.peek(); first != null && !closed; first = waiters.peek()) {
-            long handle = scavenger.findRoom(first.request);
+        for (Waiter next = waiters.peek(); next != null && !closed; next = waiters.peek()) {
+            long handle = scavenger.findRoom(next.request);
             if (handle == NONE) {
                 break;
             }
             waiters.remove();
             pending = waiters.size(); // before the waiter can go on, and be refused because of itself
-            first.handle = handle;
-            LockSupport.unpark(first.thread);
+            next.handle = handle;
+            LockSupport.unpark(next.thread);
         }
     }
 
@@ -266,6 +269,7 @@ public final class Admission {
 
     private void unlock() {
         pending = waiters.size();
+        first = waiters.peek();
         if (waiters.isEmpty() && !closed) {
             if (nextSpell != Gate.NO_SPELL) {
                 gate.beginDrySpell(nextSpell);

@@ -25,6 +25,10 @@ record Scavenger(SizeClasses classes, Compaction compaction) {
             compaction.runUntil(Tolerance.NONE, () -> (found[0] = request.attempt(false)) != NONE);
             handle = found[0];
         }
-        return handle != NONE ? handle : request.attempt(true);
+        if (handle == NONE) {
+            classes.slabs().mergeAcrossSharedPages();
+            handle = request.attempt(true);
+        }
+        return handle;
     }
 }

@@ -38,4 +38,14 @@ public interface BackEnd {
      * @throws RefusedException if the operating system keeps them
      */
     void release(MemorySegment pages);
+
+    /** Returns a back end whose pages are transparent huge pages, or this one if it has none to offer. */
+    default BackEnd withHugePages() {
+        return this;
+    }
+
+    /** The reverse of {@link #withHugePages}, for tables that are sparse. */
+    default BackEnd withOrdinaryPages() {
+        return this;
+    }
 }

@@ -28,6 +28,12 @@ final class Kernel {
         return read("/proc/sys/vm/overcommit_memory").equals("2");
     }
 
+    /** Returns the size of a transparent huge page, or 0 if asking for them would have no effect. */
+    static long hugePageSize() {
+        String directory = "/sys/kernel/mm/transparent_hugepage/";
+        return read(directory + "enabled").contains("[never]") ? 0 : numberOr(0, read(directory + "hpage_pmd_size"));
+    }
+
     private static long numberOr(long otherwise, String text) {
         try {
             return Long.parseLong(text);

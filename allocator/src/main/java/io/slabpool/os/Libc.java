@@ -24,6 +24,7 @@ final class Libc {
     private static final int MAP_NORESERVE_LINUX = 0x4000;
     private static final int MAP_NORESERVE_LINUX_POWER = 0x40;
     private static final int MADV_DONTNEED = 4;
+    private static final int MADV_HUGEPAGE = 14;
     private static final int MADV_NOHUGEPAGE = 15;
     private static final long MEMBARRIER_PRIVATE_EXPEDITED = 1 << 3;
     private static final long MEMBARRIER_REGISTER_PRIVATE_EXPEDITED = 1 << 4;
@@ -80,12 +81,12 @@ final class Libc {
         return (int) call("getpagesize", errno -> (int) getpagesize.invokeExact(errno));
     }
 
-    long map(long bytes) {
+    long map(long bytes, boolean hugePages) {
         long address = mmap(0, bytes, mapFlags);
         if (linux) {
             try {
-                // With huge pages on, one touch or one pass of khugepaged would bring released pages back.
-                advise(address, bytes, MADV_NOHUGEPAGE);
+                // Unless whole huge pages are released, one touch or one pass of khugepaged would undo a release.
+                advise(address, bytes, hugePages ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
             } catch (RefusedException _) {
                 // A kernel built without huge pages refuses the advice, and does not need it.
             }

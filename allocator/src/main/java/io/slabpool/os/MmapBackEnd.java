@@ -6,6 +6,7 @@ import java.lang.foreign.MemorySegment;
 import java.lang.ref.Reference;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /** Anonymous mappings, whose pages cost memory only between their first touch and their release. */
 final class MmapBackEnd implements BackEnd {
@@ -20,9 +21,17 @@ final class MmapBackEnd implements BackEnd {
     private final int pageSize;
     private final long spareAddresses = Kernel.forbidsOvercommit() ? 0 : Kernel.addressLimit() / SPARE_SHARE;
 
+    /** For huge pages, the back end without them. */
+    private final @Nullable MmapBackEnd ordinary;
+
     MmapBackEnd(Libc libc) {
+        this(libc, libc.pageSize(), null);
+    }
+
+    private MmapBackEnd(Libc libc, int pageSize, @Nullable MmapBackEnd ordinary) {
         this.libc = libc;
-        this.pageSize = libc.pageSize();
+        this.pageSize = pageSize;
+        this.ordinary = ordinary;
     }
 
     @Override
@@ -38,7 +47,7 @@ final class MmapBackEnd implements BackEnd {
     @Override
     @SuppressWarnings("restricted")
     public MemorySegment reserve(long bytes, long alignment) {
-        long padded = bytes + alignment - pageSize;
+        long padded = bytes + alignment - withOrdinaryPages().pageSize();
         long address = map(padded);
         // Every slice and buffer holds the automatic arena, so the range is unmapped only when none is left.
         return MemorySegment.ofAddress(address)
@@ -50,7 +59,7 @@ final class MmapBackEnd implements BackEnd {
     private long map(long bytes) {
         for (long wait = 0; ; wait = Math.max(2 * wait, TimeUnit.MILLISECONDS.toNanos(1))) {
             try {
-                return libc.map(bytes);
+                return libc.map(bytes, ordinary != null);
             } catch (RefusedException e) {
                 if (wait > LONGEST_WAIT_FOR_CLEANER) {
                     throw e;
@@ -65,7 +74,7 @@ final class MmapBackEnd implements BackEnd {
 
     @Override
     public boolean canSpare(long bytes) {
-        return bytes <= spareAddresses;
+        return ordinary == null && bytes <= spareAddresses; // survivors keep nearly all of their huge pages anyway
     }
 
     @Override
@@ -80,5 +89,18 @@ final class MmapBackEnd implements BackEnd {
         } finally {
             Reference.reachabilityFence(pages);
         }
+    }
+
+    @Override
+    public BackEnd withHugePages() {
+        long size = Kernel.hugePageSize();
+        return ordinary != null || size <= pageSize || size > Integer.MAX_VALUE
+                ? this
+                : new MmapBackEnd(libc, (int) size, this);
+    }
+
+    @Override
+    public BackEnd withOrdinaryPages() {
+        return ordinary != null ? ordinary : this;
     }
 }

@@ -3,6 +3,8 @@ package io.slabpool.os;
 import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The engine's lock: one atomic instruction to take, none to release, not reentrant. It wakes nobody, so the rare thread
@@ -10,7 +12,8 @@ import java.lang.invoke.VarHandle;
  *
  * <p>That is also what keeps a virtual thread that gets no carrier from holding up anyone else. There is no queue for it
  * to stand at the head of, and it never {@linkplain Backoff gives up its carrier} while it holds one lock and waits for
- * the next.
+ * the next. So its holder must enter no monitor, and wait for no other kind of lock: the threads that poll for this
+ * one could then take up every carrier.
  */
 public class PollingLock extends Padding {
 
@@ -45,6 +48,16 @@ public class PollingLock extends Padding {
 
     public final void unlock() {
         LOCKED.setRelease(this, false);
+    }
+
+    /** Runs a step under the lock, for paths on which a lambda does not matter. */
+    public final <T extends @Nullable Object> T holding(Supplier<T> step) {
+        lock();
+        try {
+            return step.get();
+        } finally {
+            unlock();
+        }
     }
 
     private void await() {

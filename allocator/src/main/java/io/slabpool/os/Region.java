@@ -183,7 +183,7 @@ public final class Region {
     public void age(int dueAge) {
         this.dueAge = dueAge;
         due.clear();
-        for (PageGroup group : locked(table::withVacantPages)) {
+        for (PageGroup group : lock.holding(table::withVacantPages)) {
             lock.lockAfterOthers();
             try {
                 group.age();
@@ -284,15 +284,6 @@ public final class Region {
                 releasedMarks += table.released(run);
                 releasedBytes += before - committedBytes();
             }
-        } finally {
-            lock.unlock();
-        }
-    }
-
-    private <T> T locked(Supplier<T> step) {
-        lock.lock();
-        try {
-            return step.get();
         } finally {
             lock.unlock();
         }

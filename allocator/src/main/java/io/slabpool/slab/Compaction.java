@@ -98,6 +98,6 @@ public final class Compaction {
         long vacant = shelf.slots - shelf.takenSlots;
         return sizeClass.loosenings != sizeClass.packedAt
                 && ((shelf.readySlots - allowed) * size >= granule
-                        || (vacant - 8 * allowed) * size >= classes.shape().unitSize());
+                        || (vacant - 8 * allowed) * size >= classes.shape().slabSize());
     }
 }

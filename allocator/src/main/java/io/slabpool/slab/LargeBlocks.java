@@ -131,20 +131,22 @@ public final class LargeBlocks {
      * ones are written. Returns the new block's next handle, or {@code NONE} with the old block untouched.
      *
      * <p>The pool counts as over its limit meanwhile, so the caller must keep out whoever would be refused for that.
+     *
+     * @param beforeMoving runs once the move is certain, and may still call it off by throwing
      */
-    public long moveAndRelease(Slab old, long size) {
+    public long moveAndRelease(Slab old, long size, Runnable beforeMoving) {
         if (!region.canRelease() || !releaseVacant()) {
             return NONE;
         }
-        Slab moved;
-        lock.lock();
-        try {
-            moved = openWithHeadroom(size, old);
-        } finally {
-            lock.unlock();
-        }
+        Slab moved = lock.<@Nullable Slab>holding(() -> openWithHeadroom(size, old));
         if (moved == null) {
             return NONE;
+        }
+        try {
+            beforeMoving.run();
+        } catch (RuntimeException e) {
+            abandon(moved, old);
+            throw e;
         }
         // The pages that the block has gained are untouched, so that much can be resident twice.
         long step = Math.min(Bits.alignUp(moved.blockSize - old.blockSize, region.pageSize()), LONGEST_COPY);
@@ -201,6 +203,18 @@ public final class LargeBlocks {
         while (!spares.isEmpty()) {
             slabs.close(spares.removeLast());
         }
+    }
+
+    private void abandon(Slab unused, Slab replaced) {
+        lock.lock();
+        try {
+            withHeadroom.remove(unused);
+            unused.blockSize -= replaced.blockSize; // that much of its quota is still the old block's
+            slabs.close(unused);
+        } finally {
+            lock.unlock();
+        }
+        releaseVacant();
     }
 
     private @Nullable Slab openWithHeadroom(long size, @Nullable Slab replaced) {
@@ -291,7 +305,8 @@ public final class LargeBlocks {
         return Math.max(Bits.alignDown(slab.offset + slab.blockSize, page) - Bits.alignUp(slab.offset, page), 0);
     }
 
-    private long rounded(long size) {
+    /** Returns the size of a block that is asked for as {@code size}. */
+    public long rounded(long size) {
         return Math.min(Bits.alignUp(size, granule), maxSize);
     }
 }

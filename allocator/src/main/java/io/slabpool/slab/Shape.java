@@ -8,20 +8,46 @@ import java.util.stream.LongStream;
  * What a pool's slabs are cut from, and to what measure.
  *
  * @param slotSize 0 for a variable pool
+ * @param unitSize the step in which slabs are placed and sized: {@code slabSize}, or a fraction of it
  */
-public record Shape(BackEnd backEnd, long slotSize, long alignment, long maxSize, long unitSize, boolean wipeOnFree) {
+public record Shape(
+        BackEnd backEnd,
+        long slotSize,
+        long alignment,
+        long maxSize,
+        long slabSize,
+        long unitSize,
+        boolean wipeOnFree) {
 
     public static final long LARGEST_RANGE = 1L << 40;
 
     /** The largest segment that the JDK turns into a {@code ByteBuffer}. */
     private static final long LARGEST_BUFFER = Integer.MAX_VALUE - 8;
 
+    private static final int SLABS_PER_DOUBLING = 32;
+
     public boolean isFixed() {
         return slotSize > 0;
     }
 
+    public boolean hasHugePages() {
+        return !backEnd.equals(backEnd.withOrdinaryPages());
+    }
+
     long smallestStride() {
         return Bits.alignUp(isFixed() ? slotSize : SizeLadder.SMALLEST, alignment);
+    }
+
+    /**
+     * Returns how large the next slab of a size class should be, if the class is to have that many slots. Slabs grow with
+     * their class, since what lies vacant in them is of no use to other sizes.
+     */
+    long slabBytesFor(long size, long slots) {
+        if (isFixed()) {
+            return slabSize;
+        }
+        long step = Math.clamp(Long.highestOneBit(slots / SLABS_PER_DOUBLING * size), unitSize, slabSize);
+        return SizeLadder.slabBytesFor(size, step);
     }
 
     /**

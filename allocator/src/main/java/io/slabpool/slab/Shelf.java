@@ -29,20 +29,25 @@ final class Shelf {
         this.forMovables = forMovables;
     }
 
-    /** Takes a slab that has just been opened. */
     void add(Slab slab) {
-        slab.occupants = forMovables ? new MovableBlock[slab.capacity] : null;
+        if (forMovables) {
+            slab.occupants = new MovableBlock[slab.capacity];
+        }
         slab.shelf = this;
-        slots += slab.capacity;
-        bare.add(slab, EMPTY);
+        bucketsFor(slab.filedReadyCount).add(slab, bucketOf(slab));
+        count(slab, 1);
     }
 
-    /** Gives up an empty slab. */
     void remove(Slab slab) {
-        bucketsFor(slab.filedReadyCount).remove(slab);
-        readySlots -= slab.filedReadyCount;
-        slots -= slab.capacity;
         slab.shelf = null;
+        bucketsFor(slab.filedReadyCount).remove(slab);
+        count(slab, -1);
+    }
+
+    private void count(Slab slab, int sign) {
+        slots += (long) sign * slab.capacity;
+        takenSlots += (long) sign * slab.taken;
+        readySlots += (long) sign * slab.filedReadyCount;
     }
 
     /** Follows any change to a slab, of which {@code moreTaken} more slots are now taken. */

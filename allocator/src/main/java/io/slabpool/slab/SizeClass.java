@@ -22,7 +22,7 @@ public final class SizeClass {
     final Shelf stationary = new Shelf(false);
     final Shelf movable = new Shelf(true);
 
-    /** Counts the frees and unpins of movable blocks, after each of which more may be able to move. */
+    /** Counts the frees and unpins on the movable shelf, after each of which more may be able to move. */
     long loosenings;
 
     /** That count, when the last {@link Packer} to finish had begun. */
@@ -34,7 +34,6 @@ public final class SizeClass {
     private final int index;
     private final long stride;
     private final long blockSize;
-    private final long slabBytes;
     private final int spareSlabs;
 
     /** The first units of the slabs that are {@link Slab#changed}. */
@@ -54,14 +53,13 @@ public final class SizeClass {
      * @param stride the distance between slots: the block size, aligned
      * @param spareSlabs how many empty slabs stay open until the next sweep
      */
-    SizeClass(SizeClasses family, int index, long stride, long blockSize, long slabBytes, int spareSlabs) {
+    SizeClass(SizeClasses family, int index, long stride, long blockSize, int spareSlabs) {
         this.family = family;
         this.slabs = family.slabs();
         this.states = slabs.states();
         this.index = index;
         this.stride = stride;
         this.blockSize = blockSize;
-        this.slabBytes = slabBytes;
         this.spareSlabs = spareSlabs;
     }
 
@@ -109,8 +107,12 @@ public final class SizeClass {
     /**
      * Takes up to {@code limit} slots and stacks their handles in {@code handles}, so that they pop in the order they
      * were found: fullest slab first, and by ascending address within a slab. Returns how many.
+     *
+     * @param previous the last handle that the same cache was given
+     * @param shared whether the class has other caches, whose {@link Lines} this one should keep out of
      */
-    public int refill(long[] handles, int limit) {
+    public int refill(long[] handles, int limit, long previous, boolean shared) {
+        boolean apart = shared && Lines.areWorthKeeping(blockSize, limit);
         int count = 0;
         lock.lock();
         try {
@@ -118,7 +120,10 @@ public final class SizeClass {
             // most.
             for (Slab slab = findOrOpen(stationary, limit); slab != null; ) {
                 int before = count;
-                count = slab.take(handles, count, limit);
+                count = apart
+                        ? takeApart(
+                                slab, handles, count, limit, count > 0 ? handles[count - 1] : states.slotOf(previous))
+                        : slab.take(handles, count, limit);
                 stationary.refile(slab, count - before);
                 slab = count < limit ? find(stationary, limit - count, 1) : null;
             }
@@ -146,6 +151,7 @@ public final class SizeClass {
                     slab.give(slot);
                     slot = states.slotOf(ring[++position & mask]);
                 } while (position != end && slab.has(slot));
+                loosen(slab);
                 settle(slab, position - first);
             }
         } finally {
@@ -164,6 +170,10 @@ public final class SizeClass {
             Slab slab = findOrOpen(forMovable ? movable : stationary, 1);
             if (slab == null && mix) {
                 slab = find(forMovable ? stationary : movable, 1, 0);
+                if (slab != null && forMovable) { // so that the block can move once its neighbours have gone
+                    stationary.remove(slab);
+                    movable.add(slab);
+                }
             }
             if (slab == null) {
                 return NONE;
@@ -291,13 +301,29 @@ public final class SizeClass {
         }
     }
 
+    private int takeApart(Slab slab, long[] slots, int count, int limit, long previousSlot) {
+        int start = Lines.start(slab, previousSlot);
+        if (start < 0 && slab.taken + slab.readyCount < slab.capacity && slabs.back(slab, Lines.SLOTS)) {
+            start = Lines.start(slab, previousSlot);
+        }
+        return start < 0
+                ? slab.take(slots, count, limit)
+                : slab.takeRun(slots, count, start, Math.min(Lines.end(slab, start), start + limit - count));
+    }
+
+    private void loosen(Slab slab) {
+        if (slab.occupants != null) {
+            loosenings++;
+        }
+    }
+
     private void putBack(long handle, int blocks) {
         long slot = states.slotOf(handle);
         Slab slab = slabs.slabOf(slot);
         lock.lock();
         try {
             directBlocks -= blocks;
-            loosenings += slab.occupants != null ? 1 : 0;
+            loosen(slab);
             slab.give(slot);
             settle(slab, 1);
         } finally {
@@ -321,6 +347,7 @@ public final class SizeClass {
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
     private @Nullable Slab open(Shelf shelf, int wanted) {
+        long slabBytes = family.shape().slabBytesFor(blockSize, shelf.slots + wanted);
         Slab slab = slabs.mayFit(blockSize) ? slabs.openWarm(slabBytes, index, stride, blockSize) : null;
         if (slab == null) {
             closeEmptySlabs();

@@ -7,11 +7,10 @@ import java.util.stream.IntStream;
 /** All the sizes of one pool. A fixed pool has one size class; a variable pool has a ladder, and large blocks above it. */
 public final class SizeClasses {
 
-    /** Above this many units, a slab would hold a single block anyway. */
-    private static final int UNITS_IN_LARGEST_CLASS = 8;
+    private static final int SLABS_IN_LARGEST_CLASS = 8;
 
-    /** Enough that a size whose use hovers does not reopen slabs, and few enough to leave the memory to other sizes. */
-    private static final int SPARE_SLABS = 2;
+    /** Enough that a size whose use hovers does not reopen slabs, and few enough to close at once when others need them. */
+    private static final int SPARE_SLABS = 8;
 
     private final Shape shape;
     private final Slabs slabs;
@@ -29,11 +28,10 @@ public final class SizeClasses {
         this.slabs = Slabs.reserve(shape);
         this.large = new LargeBlocks(this);
         if (shape.isFixed()) {
-            this.classes = List.of(new SizeClass(
-                    this, 0, shape.smallestStride(), shape.slotSize(), shape.unitSize(), Integer.MAX_VALUE));
+            this.classes = List.of(new SizeClass(this, 0, shape.smallestStride(), shape.slotSize(), Integer.MAX_VALUE));
             this.largestClass = shape.slotSize();
         } else {
-            long limit = Math.min(UNITS_IN_LARGEST_CLASS * shape.unitSize(), shape.maxSize());
+            long limit = Math.min(SLABS_IN_LARGEST_CLASS * shape.slabSize(), shape.maxSize());
             this.classes = IntStream.range(0, Math.min(SizeLadder.rungOf(limit + 1), Slab.LARGE))
                     .mapToObj(this::onRung)
                     .toList();
@@ -44,7 +42,7 @@ public final class SizeClasses {
 
     private SizeClass onRung(int rung) {
         long size = SizeLadder.sizeOf(rung);
-        return new SizeClass(this, rung, size, size, SizeLadder.slabBytesFor(size, shape.unitSize()), SPARE_SLABS);
+        return new SizeClass(this, rung, size, size, SPARE_SLABS);
     }
 
     public Shape shape() {

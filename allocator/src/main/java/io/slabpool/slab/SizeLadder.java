@@ -38,11 +38,11 @@ public final class SizeLadder {
         return rung < STEPS ? (rung + 1L) * SMALLEST : ((STEPS + rung % STEPS + 1L) * SMALLEST) << (rung / STEPS - 1);
     }
 
-    /** Returns the fewest whole units, in bytes, that slots of {@code size} fill to within a sixteenth. */
-    public static long slabBytesFor(long size, long unitSize) {
-        long bytes = Bits.alignUp(size, unitSize);
+    /** Returns the least multiple of {@code step} that slots of {@code size} fill to within a sixteenth. */
+    public static long slabBytesFor(long size, long step) {
+        long bytes = Bits.alignUp(size, step);
         while (bytes % size > bytes / 16) {
-            bytes += unitSize;
+            bytes += step;
         }
         return bytes;
     }

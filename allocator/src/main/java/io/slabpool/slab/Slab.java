@@ -65,7 +65,7 @@ public final class Slab extends Buckets.Member<Slab> {
     /** The ready count as the shelf knows it. */
     int filedReadyCount;
 
-    /** In a slab for movable blocks, the block in each slot. Set before any slot is taken. */
+    /** In a slab for movable blocks, the block in each slot. Set before any of them is put there. */
     @Nullable
     MovableBlock @Nullable [] occupants;
 
@@ -167,6 +167,17 @@ public final class Slab extends Buckets.Member<Slab> {
         taken += end - start;
         readyCount -= end - start;
         return end;
+    }
+
+    /** The same for the ready slots {@code from} up to {@code to}. */
+    int takeRun(long[] slots, int start, int from, int to) {
+        Masks.clear(ready, from, to);
+        for (int index = from; index < to; index++) {
+            slots[start + index - from] = firstSlot + index;
+        }
+        taken += to - from;
+        readyCount -= to - from;
+        return start + to - from;
     }
 
     /** Takes the lowest ready slot, of which there must be one. */

@@ -1,5 +1,6 @@
 package io.slabpool.slab;
 
+import io.slabpool.os.BackEnd;
 import io.slabpool.os.Cells;
 import io.slabpool.os.PollingLock;
 import io.slabpool.os.RefusedException;
@@ -15,18 +16,21 @@ import org.jspecify.annotations.Nullable;
 /** One pool's range, and the slabs that are open in it. Opening a slab costs addresses, and backing it memory. Thread-safe. */
 public final class Slabs {
 
+    private static final int CLASS_BITS = 7;
+    private static final int CLASS_MASK = (1 << CLASS_BITS) - 1;
+
     final Region region;
     final Quota quota;
     final FreeSpans freeSpans;
     final int unitShift;
 
-    /** Each open slab, under its first unit. */
+    /** Each open slab, under the units that its slots' numbers name. */
     final SparseArray<Slab> byUnit;
 
     /** Guards the free spans, and the writing of the tables by unit. */
     private final PollingLock lock = new PollingLock();
 
-    /** The size class of each slab in {@link #byUnit} again, three loads closer for the hot paths. */
+    /** The same again, three loads closer for the hot paths: the size class, and how far back the slab starts. */
     private final Cells classByUnit;
 
     private final Shape shape;
@@ -44,10 +48,11 @@ public final class Slabs {
         this.freeSpans = new FreeSpans(range, unitShift, region::isCommitted);
         int units = freeSpans.unitCount();
         this.byUnit = new SparseArray<>((int) Bits.ceilPowerOfTwo(units));
-        this.classByUnit = Cells.reserve(shape.backEnd(), Bits.ceilPowerOfTwo(units));
-        boolean tiered = !shape.isFixed() && shape.backEnd().canSpare(range);
+        BackEnd forTables = shape.backEnd().withOrdinaryPages();
+        this.classByUnit = Cells.reserve(forTables, Bits.ceilPowerOfTwo(units));
+        boolean tiered = !shape.isFixed() && forTables.canSpare(range);
         this.numbers = new SlotNumbers(units, Math.ceilDiv(shape.unitSize(), shape.smallestStride()), tiered);
-        this.states = new SlotStates(shape.backEnd(), numbers.end());
+        this.states = new SlotStates(forTables, numbers.end());
     }
 
     /** Reserves the largest of the shape's ranges that the operating system grants. */
@@ -88,12 +93,16 @@ public final class Slabs {
 
     /** Returns the size class of a slot that the caller holds. Safe for any number. */
     public int classOf(long slot) {
-        return classByUnit.get(numbers.unitOf(slot));
+        return classByUnit.get(numbers.unitOf(slot)) & CLASS_MASK;
     }
 
     /** Returns where a slot of a variable pool starts. Safe for any number. */
     public long offsetOf(long slot) {
-        return offsetOfUnit(numbers.unitOf(slot)) + numbers.indexOf(slot) * SizeLadder.sizeOf(classOf(slot));
+        int unit = numbers.unitOf(slot);
+        int entry = classByUnit.get(unit);
+        int unitsBefore = entry >>> CLASS_BITS;
+        return offsetOfUnit(unit - unitsBefore)
+                + numbers.indexOf(slot, unitsBefore) * SizeLadder.sizeOf(entry & CLASS_MASK);
     }
 
     /** Zeroes bytes that a block has left, if the pool is set to. */
@@ -105,9 +114,9 @@ public final class Slabs {
 
     /** Visits the slot of each live block. Blocks that come or go meanwhile may be missed. */
     public void forEachLiveSlot(ObjLongConsumer<Slab> visitor) {
-        for (int unit = 0; unit < freeSpans.unitCount(); unit++) {
+        for (int unit = byUnit.nextIndex(0); unit >= 0; unit = byUnit.nextIndex(unit + 1)) {
             Slab slab = byUnit.get(unit);
-            for (int index = 0; slab != null && index < slab.capacity; index++) {
+            for (int index = 0; slab != null && slab.span.first() == unit && index < slab.capacity; index++) {
                 if (states.holdsBlock(slab.firstSlot + index)) {
                     visitor.accept(slab, slab.firstSlot + index);
                 }
@@ -149,7 +158,7 @@ public final class Slabs {
     }
 
     public long slabsReleased() {
-        return region.releasedMarks() * unitsPerPage();
+        return region.releasedMarks() * Math.max(region.pageSize() / shape.slabSize(), 1);
     }
 
     public long sideTableBytes() {
@@ -159,6 +168,18 @@ public final class Slabs {
     /** Whether the limit leaves room for a new block of this size. Slabs smaller than a page may always find some. */
     public boolean mayFit(long bytes) {
         return region.hasRoomFor(unitsPerPage() > 1 ? Math.max(bytes - 2L * region.pageSize(), 0) : bytes);
+    }
+
+    /** Where slabs share pages, a warm span may start within a page that a larger cold one would have used whole. */
+    public void mergeAcrossSharedPages() {
+        if (unitsPerPage() > 1) {
+            lock.lock();
+            try {
+                freeSpans.coolAll();
+            } finally {
+                lock.unlock();
+            }
+        }
     }
 
     void noteChange() {
@@ -201,10 +222,12 @@ public final class Slabs {
             }
             long offset = offsetOfUnit(span.first());
             int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
-            long firstSlot = numbers.firstSlotOf(span.first(), capacity);
+            long firstSlot = numbers.firstSlotOf(span, capacity);
             slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
-            byUnit.set(span.first(), slab);
-            classByUnit.set(span.first(), sizeClass);
+            for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
+                byUnit.set(unit, slab);
+                classByUnit.set(unit, (unit - span.first()) << CLASS_BITS | sizeClass);
+            }
             states.enter(firstSlot, firstSlot + capacity);
         } finally {
             lock.unlock();
@@ -261,7 +284,9 @@ public final class Slabs {
         lock.lock();
         try {
             quota.give(slab.backedBytes());
-            byUnit.set(slab.span.first(), null);
+            for (int unit = slab.span.first(); unit <= lastUnitOf(slab); unit++) {
+                byUnit.set(unit, null);
+            }
             states.leave(slab.firstSlot, slab.firstSlot + slab.capacity);
             free(slab.span);
         } finally {
@@ -278,8 +303,12 @@ public final class Slabs {
         // A page that several slabs share goes with the last of them.
         int first = freeSpans.freeSince(span.first(), (int) Bits.alignDown(span.first(), unitsPerPage()));
         int end = freeSpans.freeUntil(span.end(), (int) Bits.alignUp(span.end(), unitsPerPage()));
-        region.vacate(offsetOfUnit(first), offsetOfUnit(end), shape.unitSize());
+        region.vacate(offsetOfUnit(first), offsetOfUnit(end), shape.slabSize());
         freeSpans.give(span, region.canRelease() && region.isCommitted(offsetOfUnit(span.first())));
+    }
+
+    private int lastUnitOf(Slab slab) {
+        return numbers.unitOf(slab.firstSlot + slab.capacity - 1);
     }
 
     private int unitsPerPage() {

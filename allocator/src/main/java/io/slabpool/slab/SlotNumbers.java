@@ -1,5 +1,6 @@
 package io.slabpool.slab;
 
+import io.slabpool.span.Span;
 import io.slabpool.support.Bits;
 
 /**
@@ -7,11 +8,12 @@ import io.slabpool.support.Bits;
  * the range.
  *
  * <pre>
- * | 1 1 .. 1 | 0 |  first unit of the slab  |  index in the slab  |
+ * | 1 1 .. 1 | 0 |  unit  |  index  |
  * </pre>
  *
- * The count of leading ones is the <em>tier</em>, and each takes a bit from the index. A slab uses the last tier whose
- * index has room for its slots. So slabs with few slots have their states close together, and share the table's pages.
+ * A slab's slots have consecutive numbers, from index 0 of its first unit on. The count of leading ones is the
+ * <em>tier</em>, and each takes a bit from the index. A slab uses the last tier in which its units have enough numbers.
+ * So slabs with few slots have their states close together, and share the table's pages.
  */
 public final class SlotNumbers {
 
@@ -22,10 +24,10 @@ public final class SlotNumbers {
     private final int unusedBits;
 
     /** With {@code tiered} false, all slabs use tier 0, and the table is half as large. */
-    SlotNumbers(int unitCount, long mostSlots, boolean tiered) {
+    SlotNumbers(int unitCount, long mostSlotsPerUnit, boolean tiered) {
         this.unitCount = unitCount;
         this.unitMask = (int) Bits.ceilPowerOfTwo(unitCount) - 1;
-        this.indexBits = Bits.ceilLog2(mostSlots);
+        this.indexBits = Bits.ceilLog2(mostSlotsPerUnit);
         this.lastTier = tiered ? indexBits : 0;
         this.unusedBits = Long.SIZE - 1 - Bits.ceilLog2(unitCount) - indexBits;
     }
@@ -40,12 +42,15 @@ public final class SlotNumbers {
         return (int) (slot >>> indexBitsOf(slot)) & unitMask;
     }
 
-    long indexOf(long slot) {
-        return slot & ~(-1L << indexBitsOf(slot));
+    /** Returns a slot's index in a slab that starts that many units before the slot's own. */
+    long indexOf(long slot, int unitsBefore) {
+        int bits = indexBitsOf(slot);
+        return (slot & ~(-1L << bits)) + ((long) unitsBefore << bits);
     }
 
-    long firstSlotOf(int unit, int capacity) {
-        return numberOf(Math.min(indexBits - Bits.ceilLog2(capacity), lastTier), unit);
+    long firstSlotOf(Span span, int capacity) {
+        int bits = Bits.ceilLog2(Math.ceilDiv(capacity, span.units()));
+        return numberOf(Math.min(indexBits - bits, lastTier), span.first());
     }
 
     /** Returns the number after the last. */

@@ -9,7 +9,7 @@ import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The parts of a pool's range that no slab holds, in <em>units</em> of {@code slab-size} bytes. The last unit may be
+ * The parts of a pool's range that no slab holds, in <em>units</em> of one size. The last unit may be
  * short.
  *
  * <p>A span that was just freed is <em>warm</em>: its pages are still resident, so using it again costs neither memory
@@ -161,7 +161,8 @@ public final class FreeSpans {
         return false;
     }
 
-    private void coolAll() {
+    /** Merges every warm span with its cold neighbours. */
+    public void coolAll() {
         for (Span span = largestWarm(); span != null; span = largestWarm()) {
             give(unfile(span), false);
         }

@@ -24,6 +24,18 @@ public final class SparseArray<T> {
         return leaf == null ? null : (T) leaf[index & LEAF_MASK];
     }
 
+    /** Returns the first index from {@code from} on that has an element, or -1. */
+    public int nextIndex(int from) {
+        for (int index = from; index >>> LEAF_SHIFT < leaves.length; index++) {
+            if (leaves[index >>> LEAF_SHIFT] == null) {
+                index |= LEAF_MASK;
+            } else if (get(index) != null) {
+                return index;
+            }
+        }
+        return -1;
+    }
+
     public void set(int index, @Nullable T element) {
         @Nullable Object[] leaf = leaves[index >>> LEAF_SHIFT];
         if (leaf == null) {

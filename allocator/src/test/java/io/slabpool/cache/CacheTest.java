@@ -15,7 +15,8 @@ class CacheTest {
 
     private static final int CAPACITY = 3;
 
-    private final SizeClasses classes = new SizeClasses(new Shape(BackEnd.best(), 64, 8, 1 << 20, 1 << 16, false));
+    private final SizeClasses classes =
+            new SizeClasses(new Shape(BackEnd.best(), 64, 8, 1 << 20, 1 << 16, 1 << 16, false));
     private final SizeClass sizeClass = classes.get(0);
     private final Caches caches = new Caches(classes, CAPACITY, Sizing.DERIVED, () -> 0);
 

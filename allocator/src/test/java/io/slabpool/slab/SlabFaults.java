@@ -15,6 +15,10 @@ public final class SlabFaults {
         sizeClass.stationary.ready.add(slab, Shelf.FULL);
     }
 
+    public static void loseSlot(SizeClass sizeClass) {
+        sizeClass.refill(new long[1], 1, 0, false);
+    }
+
     public static void loseSpan(Slabs slabs) {
         slabs.freeSpans.take(1);
     }

@@ -38,6 +38,7 @@ public final class SlabInvariants {
     private final RegionInvariants pages;
     private final RegionInvariants statePages;
     private final List<Slab> open = new ArrayList<>();
+    private long issued;
 
     public SlabInvariants(SizeClasses classes) {
         this.classes = classes;
@@ -63,7 +64,7 @@ public final class SlabInvariants {
     private void findSlabs(int from, int to) {
         for (int unit = from; unit < to; unit++) {
             Slab slab = slabs.byUnit.get(unit);
-            if (slab != null) {
+            if (slab != null && (open.isEmpty() || !slab.equals(open.getLast()))) {
                 requireEqual(slab.span.first(), unit, "a slab is found by its first unit");
                 requireEqual(slab.offset, offsetOf(unit), "a slab starts where its span does");
                 require(slab.equals(slabs.find(slab.firstSlot + slab.capacity - 1)), "a slot leads to its slab", unit);
@@ -112,13 +113,15 @@ public final class SlabInvariants {
             require(live != classes.large().spares.contains(slab), "a large block is live or spare", slab.offset);
             require(slab.offset + slab.blockSize <= slabs.endOf(slab.span), "a large block lies within its span");
             checkPagesUnder(slab, 0);
+            issued += live ? 1 : 0;
             census = live ? census.plus(new Census(1, 1, 0, 0, 0, slab.blockSize())) : census;
         }
         return census;
     }
 
-    /** Checks the totals that the limit rests on. */
+    /** After all the slabs: checks the totals. */
     public void checkAccounts() {
+        requireEqual(liveStates(), issued, "no slot outside a slab is live");
         long backed = open.stream().mapToLong(Slab::backedBytes).sum();
         requireEqual(slabs.quota.used(), backed, "the quota counts the backed slots");
         require(backed <= classes.shape().maxSize(), "the quota is within max-size", backed);
@@ -135,8 +138,7 @@ public final class SlabInvariants {
                 "only open slabs hold pages of states");
     }
 
-    /** Counts the slots that the state table calls live, whether or not they are in a slab. */
-    public long liveStates() {
+    private long liveStates() {
         long live = 0;
         for (long page : statePages.committedPages()) {
             for (long at = page; at < page + states.region.pageSize(); at += STATE_BYTES) {
@@ -167,15 +169,9 @@ public final class SlabInvariants {
             int isCached = !cached.isEmpty() && cached.contains(slot) ? 1 : 0;
             int isReady = Masks.get(slab.ready, index) ? 1 : 0;
             int isBare = bare > 0 && Masks.get(slab.bare, index) ? 1 : 0;
-            if (isLive + isCached + isReady + isBare != 1) {
-                require(
-                        false,
-                        "a slot is exactly one of live, cached, ready and bare",
-                        slot,
-                        isLive,
-                        isCached,
-                        isReady);
-            }
+            int roles = isLive + isCached + isReady + isBare;
+            require(roles <= 1, "a slot is at most one of live, cached, ready and bare");
+            issued += isLive;
             if (isBare == 0) {
                 checkPagesUnder(slab, index);
             }
@@ -183,7 +179,7 @@ public final class SlabInvariants {
             require(
                     occupant == null || (states.isLive(occupant.handle()) && states.slotOf(occupant.handle()) == slot),
                     "a movable block is where its slab has it");
-            live += isLive;
+            live += roles == 0 ? 1 : isLive; // a lease leaves no trace, so the totals must vouch for it
             inCaches += isCached;
         }
         return new Census(1, live, inCaches, ready, bare, live * slab.blockSize());

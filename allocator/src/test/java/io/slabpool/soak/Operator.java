@@ -20,6 +20,7 @@ final class Operator {
             "slabsReleased", PoolStats::slabsReleased,
             "releasedBytes", PoolStats::releasedBytes,
             "waits", PoolStats::waits,
+            "compactedBlocks", PoolStats::compactedBlocks,
             "relocations", PoolStats::relocations);
 
     private final List<Target> targets;

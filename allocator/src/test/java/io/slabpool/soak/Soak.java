@@ -106,13 +106,15 @@ public final class Soak {
 
     private static void print(PoolStats stats) {
         System.out.printf(
-                "%-8s %,7d KiB: %,d allocations, %,d evictions, %,d waits, %,d relocations, %,d MiB released%n",
+                "%-8s %,7d KiB: %,d allocations, %,d evictions, %,d waits, %,d relocations, %,d compacted,"
+                        + " %,d MiB released%n",
                 stats.slotSize() > 0 ? "fixed" : "variable",
                 stats.maxBytes() >> 10,
                 stats.allocations(),
                 stats.evictions(),
                 stats.waits(),
                 stats.relocations(),
+                stats.compactedBlocks(),
                 stats.releasedBytes() >> 20);
     }
 }

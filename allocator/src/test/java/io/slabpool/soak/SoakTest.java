@@ -15,6 +15,7 @@ class SoakTest {
                 .allMatch(pool -> pool.allocations() > 0, "was used")
                 .anyMatch(pool -> pool.evictions() > 0, "evicted")
                 .anyMatch(pool -> pool.waits() > 0, "made a thread wait")
-                .anyMatch(pool -> pool.relocations() > 0, "moved a block");
+                .anyMatch(pool -> pool.relocations() > 0, "moved a block")
+                .anyMatch(pool -> pool.compactedBlocks() > 0, "compacted");
     }
 }

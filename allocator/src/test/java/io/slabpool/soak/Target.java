@@ -4,6 +4,7 @@ import io.slabpool.FixedPool;
 import io.slabpool.Invariants;
 import io.slabpool.Lease;
 import io.slabpool.LocalCache;
+import io.slabpool.Movable;
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import io.slabpool.VariablePool;
@@ -45,7 +46,7 @@ final class Target {
         } else {
             handle = pool instanceof FixedPool fixed ? fixed.allocate() : ((VariablePool) pool).allocate(size);
         }
-        return stamp(handle, null, size, random);
+        return stamp(handle, null, null, size, random);
     }
 
     Block await(SplittableRandom random) throws InterruptedException {
@@ -53,19 +54,46 @@ final class Target {
         long handle = pool instanceof FixedPool fixed
                 ? fixed.allocate(PATIENCE)
                 : ((VariablePool) pool).allocate(size, PATIENCE);
-        return stamp(handle, null, size, random);
+        return stamp(handle, null, null, size, random);
     }
 
     Block lease(SplittableRandom random) throws InterruptedException {
         long size = sizes.applyAsLong(random);
         Lease lease =
                 pool instanceof FixedPool fixed ? fixed.lease(PATIENCE) : ((VariablePool) pool).lease(size, PATIENCE);
-        return stamp(Pool.NONE, lease, size, random);
+        return stamp(Pool.NONE, lease, null, size, random);
+    }
+
+    Block movable(SplittableRandom random) {
+        long size = sizes.applyAsLong(random);
+        Movable movable = pool instanceof FixedPool fixed ? fixed.movable() : ((VariablePool) pool).movable(size);
+        return stamp(Pool.NONE, null, movable, size, random);
+    }
+
+    /** Checks a movable block's stamp, and gives it a new one, which a move must not lose. */
+    Block restamp(Block block, SplittableRandom random) {
+        block.verify(pool);
+        Block restamped = new Block(Pool.NONE, null, block.movable(), block.size(), random.nextLong() | 1);
+        restamped.write(pool);
+        return restamped;
+    }
+
+    /** Grows a block, checks that its stamp came along, and shrinks it again. */
+    Block stretch(Block block, SplittableRandom random) {
+        for (long size : new long[] {block.size() + sizes.applyAsLong(random), block.size()}) {
+            long handle = ((VariablePool) pool).reallocate(block.handle(), size);
+            allocations.add(handle == block.handle() ? 0 : 1);
+            block = block.movedTo(handle);
+            block.verify(pool);
+        }
+        return block;
     }
 
     void free(Block block, LocalCache local) {
         block.verify(pool);
-        if (block.lease() != null) {
+        if (block.movable() != null) {
+            block.movable().close();
+        } else if (block.lease() != null) {
             block.lease().close();
         } else if (local != null) {
             local.free(block.handle());
@@ -89,6 +117,7 @@ final class Target {
         PoolStats stats = pool.stats();
         requireEqual(stats.liveBlocks(), live, "live blocks");
         requireEqual(stats.allocations(), allocations.sum(), "allocations");
+        requireEqual(stats.openPins(), 0, "open pins");
         requireEqual(stats.exhaustions(), 0, "exhaustions");
     }
 
@@ -109,9 +138,9 @@ final class Target {
         check();
     }
 
-    private Block stamp(long handle, Lease lease, long size, SplittableRandom random) {
+    private Block stamp(long handle, Lease lease, Movable movable, long size, SplittableRandom random) {
         allocations.increment();
-        Block block = new Block(handle, lease, size, random.nextLong() | 1);
+        Block block = new Block(handle, lease, movable, size, random.nextLong() | 1);
         if (wiped) {
             block.verifyWiped(pool);
         }

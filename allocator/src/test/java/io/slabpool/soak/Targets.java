@@ -11,7 +11,7 @@ import java.util.SplittableRandom;
  * The pools of one soak.
  *
  * @param fixed has room for all that the workers hold
- * @param variable likewise, with sizes from one byte to large blocks
+ * @param variable likewise, with sizes from one byte to large blocks, and a budget that its caches compete for
  * @param exact has one slot for each worker, so it runs at its limit and yet must never refuse
  * @param tightFixed has too few slots to go round, so workers wait
  * @param tightVariable likewise, and a waiter may need memory that another size holds
@@ -28,6 +28,7 @@ record Targets(Target fixed, Target variable, Target exact, Target tightFixed, T
                 new Target(
                         restless(VariablePool.builder("variable"), 256 * MIB)
                                 .slabSize(16 * KIB)
+                                .maxCachedSize(256 * KIB)
                                 .build(),
                         Targets::mostlySmall),
                 fixed("exact", KIB, workers * KIB),

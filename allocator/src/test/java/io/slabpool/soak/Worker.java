@@ -2,12 +2,13 @@ package io.slabpool.soak;
 
 import io.slabpool.FixedPool;
 import io.slabpool.LocalCache;
+import io.slabpool.VariablePool;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 
-/** One thread's share of a round. An operation is one allocation, free or relocation. */
+/** One thread's share of a round. An operation is one allocation, free, move or rewrite. */
 @SuppressWarnings("ThreadPriorityCheck") // it yields to vary the schedule, and relies on none
 final class Worker implements Callable<Long> {
 
@@ -36,8 +37,8 @@ final class Worker implements Callable<Long> {
                 case 0, 1, 2, 3 -> churn(targets.fixed(), fixedBlocks, null);
                 case 4, 5, 6 -> churn(targets.fixed(), fixedBlocks, local);
                 case 7, 8, 9, 10 -> churn(targets.variable(), variableBlocks, null);
-                case 11 -> relocate(targets.fixed(), fixedBlocks);
-                case 12 -> relocate(targets.variable(), variableBlocks);
+                case 11 -> revisit(targets.fixed(), fixedBlocks);
+                case 12 -> revisit(targets.variable(), variableBlocks);
                 case 13 -> takeTheLastSlots(targets.exact());
                 case 14 -> queueAt(targets.tightFixed());
                 default -> queueAt(targets.tightVariable());
@@ -57,7 +58,12 @@ final class Worker implements Callable<Long> {
         int height = MOST_HELD >> random.nextInt(12);
         for (long end = operations + 2 * MOST_HELD; operations < end; ) {
             for (int goal = 1 + random.nextInt(height); held.size() < goal; operations++) {
-                held.add(random.nextInt(16) == 0 ? target.lease(random) : target.allocate(random, local));
+                held.add(
+                        switch (random.nextInt(16)) {
+                            case 0 -> target.lease(random);
+                            case 1, 2, 3 -> target.movable(random);
+                            default -> target.allocate(random, local);
+                        });
             }
             freeDownTo(random.nextInt(held.size()), target, held, local);
         }
@@ -77,19 +83,23 @@ final class Worker implements Callable<Long> {
         }
     }
 
-    private void relocate(Target target, List<Block> held) {
+    private void revisit(Target target, List<Block> held) {
         for (int index = 0; index < held.size(); index++) {
             Block block = held.get(index);
-            if (block.lease() == null) {
+            if (block.movable() != null) {
+                held.set(index, target.restamp(block, random));
+            } else if (block.hasHandle() && target.pool instanceof VariablePool && random.nextInt(4) == 0) {
+                held.set(index, target.stretch(block, random));
+            } else if (block.hasHandle()) {
                 held.set(index, block.movedTo(target.pool.relocate(block.handle())));
-                operations++;
             }
+            operations++;
         }
     }
 
     private void takeTheLastSlots(Target target) {
         for (int turn = 0; turn < 256; turn++) {
-            holdBriefly(target, target.allocate(random, null));
+            holdBriefly(target, random.nextInt(32) == 0 ? target.movable(random) : target.allocate(random, null));
         }
     }
 

@@ -38,6 +38,7 @@ class ArchitectureTest {
     @ParameterizedTest
     @CsvSource({
         "io.micrometer.., metrics",
+        "com.github.benmanes.., caching",
         "org.junit.., test",
         "org.springframework.test.., test",
         "org.eclipse.jetty.., jetty",
@@ -64,6 +65,7 @@ class ArchitectureTest {
                 .extracting(JavaClass::getSimpleName)
                 .containsExactlyInAnyOrder(
                         "AutoConfigurePools",
+                        "CacheValueSerializer",
                         "CheckLeaks",
                         "LeakCheck",
                         "PoolRegistry",

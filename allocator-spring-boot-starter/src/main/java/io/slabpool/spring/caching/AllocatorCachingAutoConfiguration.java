@@ -1,0 +1,110 @@
+package io.slabpool.spring.caching;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.micrometer.core.instrument.MeterRegistry;
+import io.slabpool.VariablePool;
+import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
+import io.slabpool.spring.properties.AllocatorConfigurationException;
+import java.util.List;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.util.ClassUtils;
+
+/** Acts on {@code allocator.caching.pool}, ahead of Boot's own cache manager, which then backs off. */
+@AutoConfiguration(
+        after = AllocatorAutoConfiguration.class,
+        afterName = AllocatorCachingAutoConfiguration.BOOT_METRICS,
+        beforeName = "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration")
+@ConditionalOnBean(PoolRegistry.class)
+@EnableConfigurationProperties(CachingProperties.class)
+final class AllocatorCachingAutoConfiguration {
+
+    static final String BOOT_METRICS =
+            "org.springframework.boot.micrometer.metrics.autoconfigure.MetricsAutoConfiguration";
+
+    /** Boot's name, which its meters and the endpoint show. */
+    static final String MANAGER_BEAN = "cacheManager";
+
+    @Bean
+    IgnoredSettingsReport allocatorIgnoredCachingSettingsReport(ApplicationContext context) {
+        return new IgnoredSettingsReport(context);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @Conditional(OnCachingPoolCondition.class)
+    @ConditionalOnBean({PoolRegistry.class, CacheAspectSupport.class})
+    @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+    static final class Caches {
+
+        /** A missing Caffeine is no condition, or Boot would quietly put the values on the heap. */
+        @Bean(MANAGER_BEAN)
+        @Lazy(false)
+        PoolCacheManager cacheManager(
+                ApplicationContext context,
+                CachingProperties properties,
+                PoolRegistry pools,
+                ObjectProvider<CacheValueSerializer> serializer) {
+            if (!ClassUtils.isPresent("com.github.benmanes.caffeine.cache.Caffeine", context.getClassLoader())) {
+                throw new AllocatorConfigurationException(
+                        CachingProperties.POOL + " is set, but Caffeine is not on the class path.",
+                        "Add the dependency com.github.ben-manes.caffeine:caffeine, or remove the property.",
+                        null);
+            }
+            List<String> names = Binder.get(context.getEnvironment())
+                    .bind("spring.cache.cache-names", Bindable.listOf(String.class))
+                    .orElseGet(List::of);
+            properties.check(names);
+            return new PoolCacheManager(
+                    pool(pools, requireNonNullElse(properties.pool(), "").strip()),
+                    properties,
+                    names,
+                    serializer.getIfAvailable(() -> new JavaSerializer(context.getClassLoader())),
+                    System::nanoTime);
+        }
+
+        private static VariablePool pool(PoolRegistry pools, String name) {
+            try {
+                return pools.get(name, VariablePool.class);
+            } catch (IllegalArgumentException e) {
+                throw new AllocatorConfigurationException(
+                        CachingProperties.POOL + " must name a variable pool. " + e.getMessage(),
+                        "Name another pool, or give allocator.pools." + name + " a max-size and no slot-size.",
+                        e);
+            }
+        }
+
+        @Configuration(proxyBeanMethods = false)
+        @ConditionalOnClass(MeterRegistry.class)
+        static final class Meters {
+
+            @Bean
+            CachesMeterBinder allocatorCachesMeterBinder(PoolCacheManager manager) {
+                return new CachesMeterBinder(manager);
+            }
+
+            /** Without Boot's metrics support nobody else calls the binder. */
+            @Bean
+            @ConditionalOnMissingBean(type = BOOT_METRICS)
+            SmartInitializingSingleton allocatorCachesMeterBinding(
+                    CachesMeterBinder binder, ObjectProvider<MeterRegistry> registries) {
+                return () -> registries.forEach(binder::bindTo);
+            }
+        }
+    }
+}

@@ -9,7 +9,7 @@ import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
 import org.openjdk.jcstress.infra.results.LL_Result;
 
-/** There are addresses for both, and a vacant page that one of them must first release. */
+/** There are addresses and bytes enough for both, and a vacant page that one of them must first release. */
 @JCStressTest
 @Outcome(id = "1, whole", expect = ACCEPTABLE)
 @State
@@ -24,9 +24,9 @@ public class TwoSizesCannotShareTheLastPage {
     private final long[] blocks = new long[4];
 
     public TwoSizesCannotShareTheLastPage() {
-        blocks[2] = pool.allocate(PAGE);
+        blocks[2] = pool.allocate(2560);
         long vacated = pool.allocate(PAGE);
-        blocks[3] = pool.allocate(PAGE);
+        blocks[3] = pool.allocate(3072);
         pool.free(vacated);
         pool.caches.reset();
         pool.classes.sweep();
@@ -35,13 +35,13 @@ public class TwoSizesCannotShareTheLastPage {
     @Actor
     public void first() {
         start.await();
-        blocks[0] = pool.tryAllocate(1024);
+        blocks[0] = pool.tryAllocate(1536);
     }
 
     @Actor
     public void second() {
         start.await();
-        blocks[1] = pool.tryAllocate(2048);
+        blocks[1] = pool.tryAllocate(3584);
     }
 
     @Arbiter

@@ -69,6 +69,6 @@ final class StartupReport implements SmartInitializingSingleton {
                 + ", guard-views " + stats.guardViews()
                 + ", max-cached-size " + exactly(stats.maxCachedBytes())
                 + ", compaction-share " + stats.compactionShare()
-                + ", back end " + stats.backEnd();
+                + ", back end " + stats.backEnd() + (stats.hugePages() ? " on huge pages" : "");
     }
 }

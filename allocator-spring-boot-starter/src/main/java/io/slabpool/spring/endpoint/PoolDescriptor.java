@@ -77,7 +77,8 @@ record PoolDescriptor(
             double compactionShare,
             boolean wipeOnFree,
             String leakDetection,
-            boolean guardViews) {
+            boolean guardViews,
+            boolean hugePages) {
 
         Settings(PoolStats stats) {
             this(
@@ -91,7 +92,8 @@ record PoolDescriptor(
                     stats.compactionShare(),
                     stats.wipeOnFree(),
                     stats.leakDetection().name().toLowerCase(Locale.ROOT),
-                    stats.guardViews());
+                    stats.guardViews(),
+                    stats.hugePages());
         }
     }
 

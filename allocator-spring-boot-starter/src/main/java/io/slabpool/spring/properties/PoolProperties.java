@@ -28,6 +28,7 @@ import org.springframework.util.unit.DataSize;
  * @param wipeOnFree Whether to zero a block when it is freed. Otherwise a new block holds old bytes.
  * @param leakDetection How hard to look for blocks that are never freed.
  * @param guardViews Whether a view throws once its block has ended. It is slow, and meant for tests.
+ * @param hugePages Whether to use transparent huge pages, which suit a large, long-lived pool.
  */
 public record PoolProperties(
         @Nullable DataSize slotSize,
@@ -40,7 +41,8 @@ public record PoolProperties(
         @DefaultValue("0.1") double compactionShare,
         @DefaultValue("false") boolean wipeOnFree,
         @DefaultValue("sampled") LeakDetection leakDetection,
-        @DefaultValue("false") boolean guardViews) {
+        @DefaultValue("false") boolean guardViews,
+        @DefaultValue("false") boolean hugePages) {
 
     static final List<String> KEYS = Stream.of(PoolProperties.class.getRecordComponents())
             .map(component -> DataObjectPropertyName.toDashedForm(component.getName()))
@@ -59,7 +61,8 @@ public record PoolProperties(
                 stats.compactionShare(),
                 stats.wipeOnFree(),
                 stats.leakDetection(),
-                stats.guardViews());
+                stats.guardViews(),
+                stats.hugePages());
     }
 
     PoolBuilder<?> toBuilder(String name) {
@@ -74,6 +77,7 @@ public record PoolProperties(
                 .compactionShare(compactionShare)
                 .wipeOnFree(wipeOnFree)
                 .leakDetection(leakDetection)
-                .guardViews(guardViews);
+                .guardViews(guardViews)
+                .hugePages(hugePages);
     }
 }

@@ -73,6 +73,7 @@ class AllocatorFailureAnalyzerTest {
             allocator.pools.io.wipe-on-free   | maybe | true or false
             allocator.pools.io.leak-detection | loud  | off, sampled or full
             allocator.pools.io.guard-views    | maybe | true or false
+            allocator.pools.io.huge-pages     | maybe | true or false
             allocator.pools.io.max-cached-size  | -1  | a positive size
             allocator.pools.io.compaction-share | 0,5 | with a point for decimals
             allocator.pools.io.compaction-share | 10  | from 0 to 1

@@ -8,7 +8,7 @@ const POLL_MILLIS = 500;
 const STORIES = {
   steady: "Steady churn: blocks come and go, mostly through the caches.",
   burst: "A burst: the live data grows twentyfold, and the pools commit memory to hold it.",
-  quiet: "Quiet: a random 5% of the blocks survive. The pools give back the memory around them.",
+  quiet: "Quiet: a random 5% of the blocks survive. The pools give back the memory around them, and io moves its small survivors together by itself.",
   crowd: "A crowd: each of many threads holds one buffer of 100 B to 400 kB at a time. Memory follows what they hold.",
 };
 

@@ -11,9 +11,10 @@ const PANELS = [
     caption: (pool) => `${bytes(pool.usedBytes)} / ${bytes(pool.committedBytes)}`,
   },
   level("Cache occupancy", "cache", "cacheOccupancy"),
-  level("Slab vacancy", "vacancy", "slabVacancy"),
+  level("Memory waste", "waste", "memoryWaste"),
   rate("Evictions per second", "cache", "evictions"),
   rate("Slabs released per second", "released", "slabsReleased"),
+  rate("Blocks moved per second", "moved", "movedBlocks"),
 ];
 
 function level(title, color, field) {
@@ -60,7 +61,7 @@ export class PoolView {
   }
 
   show(time, pool) {
-    const now = { ...pool, time };
+    const now = { ...pool, time, movedBlocks: pool.compactedBlocks + pool.relocations };
     const blocks = pool.slotSize ? `Blocks of ${bytes(pool.slotSize)}` : "Blocks of any size";
     this.#element.querySelector(".kind").textContent = `${blocks}, limit ${bytes(pool.maxBytes)}`;
     if (pool.cacheSize !== this.#before?.cacheSize) {

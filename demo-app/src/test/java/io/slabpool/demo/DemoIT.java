@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
-import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -12,7 +11,6 @@ import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** The packaged jar with its default settings, seen over HTTP. */
@@ -40,13 +38,16 @@ class DemoIT {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"cache.occupancy", "slab.vacancy", "cache.evictions", "slab.released"})
-    void theHeadlineMetersMove(String meter) {
-        for (String pool : List.of("orders", "io")) {
-            await(meter + " of " + pool)
-                    .atMost(Child.PATIENCE)
-                    .until(() -> http.meter("allocator." + meter, "pool:" + pool) > 0);
-        }
+    @CsvSource({
+        "orders, cache.occupancy",
+        "orders, cache.evictions",
+        "orders, memory.waste",
+        "orders, slab.released",
+        "io, memory.waste",
+        "io, slab.released"
+    })
+    void theHeadlineMetersMove(String pool, String meter) {
+        await().atMost(Child.PATIENCE).until(() -> http.meter("allocator." + meter, "pool:" + pool) > 0);
     }
 
     @Test
@@ -65,6 +66,17 @@ class DemoIT {
     @Test
     void theIndexIsCompacted() {
         await().atMost(Child.PATIENCE).until(() -> http.meter("allocator.relocations", "pool:index") > 0);
+    }
+
+    @Test
+    void theIoPoolMovesItsSessionsTogetherByItself() {
+        await().atMost(Child.PATIENCE).until(() -> http.meter("allocator.compaction.moved", "pool:io") > 1 << 20);
+    }
+
+    @Test
+    void aCrowdOfThreadsCommitsLittleMoreThanItUses() throws IOException {
+        assertThat(logged("crowd", "used")).isGreaterThan(logged("quiet", "used") + 5);
+        assertThat(logged("crowd", "committed")).isLessThan(4 * logged("crowd", "used"));
     }
 
     @Test

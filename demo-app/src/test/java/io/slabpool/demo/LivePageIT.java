@@ -44,7 +44,7 @@ class LivePageIT {
         page = browser.driver();
     }
 
-    /** With {@code -Dscreenshot.seconds=55}, the picture shows the minute that is in the documentation. */
+    /** With {@code -Dscreenshot.seconds=50}, the picture shows the minute that is in the documentation. */
     @Test
     void chartsEveryPoolWithNothingButTheDemoToAsk() throws Exception {
         visit();
@@ -54,9 +54,9 @@ class LivePageIT {
 
         assertThat(texts(".pool h2")).containsExactlyInAnyOrder("orders", "io", "index");
         assertThat(pool("orders").getText())
-                .contains("Blocks of 4 KiB, limit 256 MiB", "Used / committed", "Cache occupancy", "Slab vacancy")
-                .contains("Evictions", "Slabs released");
-        assertThat(page.findElements(cssSelector(".pool canvas"))).hasSize(15);
+                .contains("Blocks of 4 KiB, limit 256 MiB", "Used / committed", "Cache occupancy", "Memory waste")
+                .contains("Evictions", "Slabs released", "Blocks moved");
+        assertThat(page.findElements(cssSelector(".pool canvas"))).hasSize(18);
         assertThat(text("#used")).endsWith(" MiB");
         assertThat(text("body")).doesNotContain("NaN", "undefined");
         waitUntil(() -> (Long) page.executeScript(USED_PIXELS, "#process canvas") > 20);

@@ -1,6 +1,7 @@
 package io.slabpool.demo.workload;
 
 import io.slabpool.FixedPool;
+import io.slabpool.VariablePool;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -11,7 +12,10 @@ import java.util.function.Consumer;
 import org.springframework.beans.factory.annotation.Qualifier;
 import org.springframework.stereotype.Component;
 
-/** The actors and the threads they run on. Half of a burst is orders, a quarter transfers and a quarter the index. */
+/**
+ * The actors and the threads they run on. Half of a burst is orders and a quarter the index; transfers and sessions share
+ * the rest.
+ */
 @Component
 final class Cast implements AutoCloseable {
 
@@ -24,14 +28,16 @@ final class Cast implements AutoCloseable {
             OrderSource orders,
             TransferSource transfers,
             @Qualifier("index") FixedPool index,
+            @Qualifier("io") VariablePool io,
             Stamps stamps) {
         SplittableRandom random = new SplittableRandom(properties.seed());
         long quarter = properties.burstSize().toBytes() / 4;
         int workers = properties.threads();
         actors.add(new Indexer(index, stamps, quarter, random.split()));
+        actors.add(new Sessions(io, stamps, quarter / 2, random.split()));
         for (int worker = 0; worker < workers; worker++) {
             actors.add(new WorkingSet(orders, stamps, 2 * quarter / workers, random.split()));
-            actors.add(new WorkingSet(transfers, stamps, quarter / workers, random.split()));
+            actors.add(new WorkingSet(transfers, stamps, quarter / 2 / workers, random.split()));
         }
         Thread.Builder kind = properties.virtualThreads() ? Thread.ofVirtual() : Thread.ofPlatform();
         crowd = new Crowd(

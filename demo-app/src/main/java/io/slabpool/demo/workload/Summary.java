@@ -22,13 +22,18 @@ final class Summary {
 
     String after(String what) {
         List<PoolStats> stats = pools.stream().map(Pool::stats).toList();
+        long committed = stats.stream().mapToLong(PoolStats::committedBytes).sum();
+        double wasted = stats.stream()
+                .mapToDouble(each -> each.memoryWaste() * each.committedBytes())
+                .sum();
         Long resident = residentMemory.bytes();
         return String.format(
                 Locale.ROOT,
-                "after %-7s used %s, committed %s, resident %s; %,d blocks checked",
+                "after %-7s used %s, committed %s, waste %2.0f%%, resident %s; %,d blocks checked",
                 what + ":",
                 mebibytes(stats.stream().mapToLong(PoolStats::usedBytes).sum()),
-                mebibytes(stats.stream().mapToLong(PoolStats::committedBytes).sum()),
+                mebibytes(committed),
+                100 * wasted / Math.max(committed, 1),
                 resident != null ? mebibytes(resident) : "unknown",
                 stamps.blocksChecked());
     }

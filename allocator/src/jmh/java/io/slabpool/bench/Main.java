@@ -94,7 +94,7 @@ public final class Main {
         sections.forEach(section ->
                 probes.computeIfAbsent(section.atOnce(), _ -> new ArrayList<>()).addAll(section.probes()));
         probes.forEach((atOnce, trials) ->
-                schedule.probe(trials.stream().filter(arguments::selects).toList(), atOnce));
+                schedule.probe(trials.stream().filter(arguments::selects).toList(), atOnce, quick ? 512 : 900));
         return !schedule.hasFailed();
     }
 

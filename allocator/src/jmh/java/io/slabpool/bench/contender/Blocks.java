@@ -21,6 +21,8 @@ public interface Blocks {
         for (int at = 4096; at < size - Long.BYTES; at += 4096) {
             write(index, at);
         }
-        write(index, size - Long.BYTES);
+        if (size > 1024) { // the last page of a smaller block is the first of its neighbour
+            write(index, size - Long.BYTES);
+        }
     }
 }

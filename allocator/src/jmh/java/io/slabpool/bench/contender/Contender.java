@@ -16,6 +16,7 @@ public enum Contender {
     LOCAL_CACHE("`LocalCache`", Kind.SLABPOOL),
     VARIABLE_POOL("`VariablePool`", Kind.SLABPOOL),
     LEASE("`Lease`", Kind.SLABPOOL),
+    MOVABLE("`Movable`", Kind.SLABPOOL),
     NETTY_ADAPTIVE_OWN_THREAD("Netty adaptive, own thread", Kind.JAVA),
     NETTY_ADAPTIVE("Netty adaptive", Kind.JAVA),
     NETTY_ADAPTIVE_TRIMMED("Netty adaptive, trimmed", Kind.JAVA),
@@ -65,6 +66,7 @@ public enum Contender {
             case VARIABLE_POOL ->
                 new Slabpool.Variable(Slabpool.variablePool(demand).build());
             case LEASE -> new Slabpool.Leases(Slabpool.variablePool(demand).build());
+            case MOVABLE -> new Slabpool.Movables(Slabpool.variablePool(demand).build());
             case NETTY_ADAPTIVE_OWN_THREAD, NETTY_ADAPTIVE, NETTY_ADAPTIVE_TRIMMED -> new JavaPeers.Netty(false);
             case NETTY_POOLED_OWN_THREAD, NETTY_POOLED -> new JavaPeers.Netty(true);
             case JETTY -> new JavaPeers.Jetty(demand);

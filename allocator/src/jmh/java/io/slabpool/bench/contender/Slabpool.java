@@ -1,8 +1,12 @@
 package io.slabpool.bench.contender;
 
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
+
 import io.slabpool.FixedPool;
 import io.slabpool.Lease;
 import io.slabpool.LocalCache;
+import io.slabpool.Movable;
+import io.slabpool.Pin;
 import io.slabpool.Pool;
 import io.slabpool.VariablePool;
 import java.util.Optional;
@@ -113,6 +117,39 @@ public final class Slabpool {
         @Override
         void free(Lease lease) {
             lease.close();
+        }
+    }
+
+    static final class Movables extends Buffers<Movable> {
+
+        private final VariablePool pool;
+
+        Movables(VariablePool pool) {
+            this.pool = pool;
+        }
+
+        @Override
+        public Optional<Pool> pool() {
+            return Optional.of(pool);
+        }
+
+        @Override
+        Movable allocateAndWrite(int size, long value) {
+            Movable block = pool.movable(size);
+            write(block, 0, value);
+            return block;
+        }
+
+        @Override
+        void write(Movable block, int at, long value) {
+            try (Pin pin = block.pin()) {
+                pin.segment().set(JAVA_LONG_UNALIGNED, at, value);
+            }
+        }
+
+        @Override
+        void free(Movable block) {
+            block.close();
         }
     }
 }

@@ -1,18 +1,24 @@
 package io.slabpool.bench.probe;
 
+import static io.slabpool.bench.contender.Contender.MOVABLE;
 import static io.slabpool.bench.probe.Gauges.MIB;
 
 import com.sun.management.ThreadMXBean;
+import io.slabpool.Movable;
 import io.slabpool.PoolStats;
+import io.slabpool.VariablePool;
 import io.slabpool.bench.contender.Allocator;
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Handles;
+import io.slabpool.bench.contender.Slabpool;
 import io.slabpool.bench.run.Figures;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -55,6 +61,25 @@ public final class Footprint {
         double heap = (Gauges.reachableHeap() - before) * MIB;
         PoolStats stats = handles.pool().orElseThrow().stats();
         return new Figures().add("percent", 100 * (heap + stats.sideTableBytes()) / stats.committedBytes());
+    }
+
+    /** The heap that a million movable blocks take, in bytes for each: while they live, and once they are closed. */
+    public static Figures movables() throws IOException {
+        Movable[] blocks = new Movable[1 << 20];
+        Demand demand = Demand.fixed(SIZE, blocks.length);
+        Gauges.warmUp(MOVABLE, demand);
+        try (VariablePool pool = Slabpool.variablePool(demand).build()) {
+            double before = Gauges.reachableHeap();
+            Arrays.setAll(blocks, _ -> pool.movable(SIZE));
+            Figures figures = new Figures().add("live", (Gauges.reachableHeap() - before) * MIB / blocks.length);
+            Stream.of(blocks).forEach(Movable::close);
+            Arrays.fill(blocks, null);
+            pool.trim();
+            figures.add("dead", (Gauges.reachableHeap() - before) * MIB / blocks.length);
+            return figures;
+        } finally {
+            Reference.reachabilityFence(blocks);
+        }
     }
 
     /** The processor time of all other Java threads while pools with one block each get no calls. */

@@ -98,11 +98,12 @@ public final class Schedule {
         racers.clear();
     }
 
-    /** Runs at most {@code atOnce} of the probes together, and fewer if the machine's memory is short. */
-    public void probe(List<Trial> probes, int atOnce) {
+    /** Runs at most {@code atOnce} of the probes together, and fewer if there is not {@code mibEach} of memory for all. */
+    public void probe(List<Trial> probes, int atOnce, int mibEach) {
         long memory =
                 ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
-        try (ExecutorService together = Executors.newFixedThreadPool(Math.clamp((memory >> 30) - 3, 1, atOnce))) {
+        try (ExecutorService together =
+                Executors.newFixedThreadPool(Math.clamp(((memory >> 20) - 3072) / mibEach, 1, atOnce))) {
             for (Trial trial : probes.stream().filter(this::canRun).toList()) {
                 together.execute(() -> attempt(trial.id(), () -> {
                     results.store(trial, new Figures());

@@ -9,10 +9,12 @@ import io.slabpool.bench.run.Race;
 import io.slabpool.bench.run.Ratio;
 import io.slabpool.bench.run.Target;
 import io.slabpool.bench.run.Trial;
+import io.slabpool.bench.workload.Arenas;
 import io.slabpool.bench.workload.CacheSweep;
 import io.slabpool.bench.workload.Crew;
 import io.slabpool.bench.workload.FlatCost;
 import io.slabpool.bench.workload.FullPool;
+import io.slabpool.bench.workload.Readers;
 import io.slabpool.bench.workload.Rounds;
 import io.slabpool.bench.workload.Workload;
 import java.util.List;
@@ -21,7 +23,7 @@ import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** The races of Slabpool against itself: what a setting, a full pool or a large one costs. */
+/** The races that set one case against another: what a setting, a full pool, a pin or an arena costs. */
 final class Costs {
 
     private record Variant(String name, String label, Supplier<Workload> workload) {}
@@ -29,12 +31,13 @@ final class Costs {
     private Costs() {}
 
     static List<Section> sections() {
-        return List.of(sweep(), limit(), flat(), scrape());
+        return List.of(sweep(), limit(), flat(), scrape(), pin(), arena());
     }
 
     private static Section sweep() {
         Race race = race(
                 "sweep",
+                Crew.Shape.ONE_THREAD,
                 Stream.of(0, 16, 64, 256, 1024, 4096)
                         .map(size -> new Variant(size.toString(), size.toString(), () -> new CacheSweep(size)))
                         .toArray(Variant[]::new));
@@ -113,17 +116,45 @@ final class Costs {
                         .toArray(Race[]::new));
     }
 
+    private static Section pin() {
+        // Long turns, so that each takes in the housekeeper's work and its rest.
+        Race readers = race(
+                "pin/compaction",
+                new Crew.Shape(1, false, false, 20, 512),
+                new Variant("resting", "Without compaction", () -> new Readers(1 << 21, 4096, false)),
+                new Variant("compacting", "The same, during compaction", () -> new Readers(1 << 21, 4096, true)));
+        return section(
+                "pin",
+                compare(
+                        "pin/read",
+                        Target.atMost(1.5),
+                        new Variant("allocate", "An allocation and a free", () -> Rounds.fixed(VARIABLE_POOL, 64, 64)),
+                        new Variant("pin", "A pin, a read and an unpin", () -> new Readers(1024, 64, false))),
+                readers.goal("compacting", trial -> trial.name().equals("resting"), Target.atMost(1.11)));
+    }
+
+    private static Section arena() {
+        return section(
+                "arena",
+                Stream.of(1, 8, 64)
+                        .map(count -> compare(
+                                "arena/" + count,
+                                Target.atMost(count == 1 ? 1 : 0.5),
+                                new Variant("jdk", "`Arena.ofConfined()`", () -> Arenas.ofJdk(count)),
+                                new Variant("pool", "`arena()` for " + count, () -> Arenas.ofPool(count))))
+                        .toArray(Race[]::new));
+    }
+
     /** Sets each of the later variants against the first. */
     private static Race compare(String id, Target target, Variant... variants) {
-        Race race = race(id, variants);
+        Race race = race(id, Crew.Shape.ONE_THREAD, variants);
         for (int i = 1; i < variants.length; i++) {
             race = race.goal(variants[i].name, trial -> trial.name().equals(variants[0].name), target);
         }
         return race;
     }
 
-    private static Race race(String id, Variant... variants) {
-        Crew.Shape shape = Crew.Shape.ONE_THREAD;
+    private static Race race(String id, Crew.Shape shape, Variant... variants) {
         List<Trial> trials = Stream.of(variants)
                 .map(each -> new Trial(
                         id + "/" + each.name,

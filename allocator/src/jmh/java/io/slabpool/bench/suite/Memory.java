@@ -7,6 +7,7 @@ import static io.slabpool.bench.contender.Contender.LEASE;
 import static io.slabpool.bench.contender.Contender.MALLOC;
 import static io.slabpool.bench.contender.Contender.MALLOC_TRIMMED;
 import static io.slabpool.bench.contender.Contender.MIMALLOC_3;
+import static io.slabpool.bench.contender.Contender.MOVABLE;
 import static io.slabpool.bench.contender.Contender.NETTY_ADAPTIVE;
 import static io.slabpool.bench.contender.Contender.NETTY_ADAPTIVE_TRIMMED;
 import static io.slabpool.bench.contender.Contender.VARIABLE_POOL;
@@ -32,7 +33,7 @@ import java.util.stream.Stream;
 final class Memory {
 
     /** Probes that mostly sleep are limited only by the machine's memory. */
-    private static final int ASLEEP = 24;
+    private static final int ASLEEP = 48;
 
     private record Sizes(String id, String label, int smallest, int largest, int heapMib) {}
 
@@ -41,7 +42,7 @@ final class Memory {
     private Memory() {}
 
     static List<Section> sections() {
-        return List.of(server(), burst(), relocation(), latency(), footprint());
+        return List.of(server(), movable(), movableHeap(), burst(), relocation(), latency(), footprint());
     }
 
     private static Section server() {
@@ -123,6 +124,30 @@ final class Memory {
                 new Sizes("32k", "32 KiB blocks", 32 << 10, 32 << 10, 64));
     }
 
+    private static Section movable() {
+        return bursts(
+                "movable",
+                List.of(MOVABLE, MALLOC_TRIMMED, JEMALLOC, MIMALLOC_3),
+                30,
+                Target.atMost(1.25),
+                new Sizes("64", "64 B blocks", 64, 64, 256),
+                new Sizes("256", "256 B blocks", 256, 256, 96),
+                new Sizes("mixed", "64 B to 4 KiB", 64, 4096, 64));
+    }
+
+    private static Section movableHeap() {
+        Trial trial = probe("movable-heap", "", MOVABLE, 192, Footprint::movables);
+        return Section.ofProbes("movable-heap", List.of(trial), ASLEEP, results -> {
+            Table table = new Table("Movable block", "Bytes of heap", "Target", "Result");
+            for (String state : List.of("live", "dead")) {
+                double bytes = results.of(trial).get(state);
+                Target target = Target.atMost(state.equals("live") ? 48 : 0.5);
+                table.row(state, bytes, target, target.verdict(bytes));
+            }
+            return table.toString();
+        });
+    }
+
     private static Section bursts(String name, List<Contender> field, int seconds, Target target, Sizes... columns) {
         Map<Sizes, List<Trial>> trials = new LinkedHashMap<>();
         for (Sizes sizes : columns) {
@@ -133,7 +158,7 @@ final class Memory {
                                     name + "/" + sizes.id + "/" + each.slug(),
                                     each.label,
                                     each,
-                                    sizes.heapMib,
+                                    sizes.heapMib * (each == MOVABLE ? 4 : 1),
                                     () -> Burst.run(each, sizes.smallest, sizes.largest, seconds)))
                             .toList());
         }

@@ -73,7 +73,9 @@ public final class Crew implements Trial.Subject {
                 onThreads(shape.threads, Linux::pin);
             }
             warm = true;
+            return new Figures();
         }
+        workload.beforeTurn();
         long garbage = THREADS.getTotalThreadAllocatedBytes();
         // A virtual thread has no processor clock of its own, so those of its carriers are read.
         boolean byCarriers = shape.processorTime && shape.virtual;

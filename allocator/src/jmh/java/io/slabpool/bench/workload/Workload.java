@@ -8,6 +8,9 @@ public interface Workload {
     /** Called on each thread, with its number. */
     Step worker(int number);
 
+    /** Called off the clock before each turn that counts. */
+    default void beforeTurn() throws InterruptedException {}
+
     /** Checks the outcome, or adds figures of its own, after the last turn. */
     default void finish(Figures figures) {}
 }

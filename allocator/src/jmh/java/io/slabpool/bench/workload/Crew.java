@@ -44,6 +44,9 @@ public final class Crew implements Trial.Subject {
     private static final long CALM_NANOS = 120_000_000;
     private static final int MOST_WARM_UP_TURNS = 100;
 
+    /** Until the code has run this often, the compiler rests only because it has not yet noticed it. */
+    private static final int HOT_BLOCKS = 100_000;
+
     private final Linux linux = new Linux();
     private final Shape shape;
     private final List<ExecutorService> threads = new ArrayList<>();
@@ -101,12 +104,14 @@ public final class Crew implements Trial.Subject {
     /** Takes turns until they give the compiler next to no work. */
     private void warmUp(int count, int millis) throws InterruptedException {
         long calm = 0;
+        long blocks = 0;
         for (int turn = 0; calm < CALM_NANOS && turn < MOST_WARM_UP_TURNS; turn++) {
             long compiled = linux.awaitCompiler();
+            boolean hot = blocks >= HOT_BLOCKS;
             long start = System.nanoTime();
-            turn(count, millis);
+            blocks += turn(count, millis).blocks;
             long nanos = System.nanoTime() - start;
-            calm = linux.awaitCompiler() - compiled > 15 + nanos / 20_000_000 ? 0 : calm + nanos;
+            calm = !hot || linux.awaitCompiler() - compiled > 15 + nanos / 20_000_000 ? 0 : calm + nanos;
         }
     }
 

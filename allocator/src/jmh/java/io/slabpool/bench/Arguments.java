@@ -18,7 +18,7 @@ record Arguments(List<String> flags, Optional<Path> baseline, List<Pattern> patt
             and prints their sections' tables. A trial that is not run keeps its stored result,
             but a ratio needs two trials that ran together. Quick results are stored apart.
 
-              --quick          one JVM for each trial, and smaller bursts
+              --quick          one JVM for each trial, smaller bursts, and without a REGEX not the slowest trials
               --baseline PATH  race Slabpool against another build of the engine, given as its classes
                                or its jar; without a REGEX, in the speed trials
               --list           print the ids of the trials, and run nothing
@@ -36,6 +36,9 @@ record Arguments(List<String> flags, Optional<Path> baseline, List<Pattern> patt
             """;
 
     private static final Set<String> FLAGS = Set.of("--quick", "--list", "--report", "--publish", "--help");
+
+    private static final Pattern ALL_BUT_THE_SLOWEST =
+            Pattern.compile("^(?!speed/(n-1m|tree-large|busy-64|busy-2000)/|flat/(?!large)|sweep|latency)");
 
     static Arguments parse(List<String> words) {
         int end = words.contains("--") ? words.indexOf("--") : words.size();
@@ -64,6 +67,9 @@ record Arguments(List<String> flags, Optional<Path> baseline, List<Pattern> patt
         }
         if (baseline.isPresent() && patterns.isEmpty()) {
             patterns.add(Pattern.compile("^speed/"));
+        }
+        if (flags.contains("--quick") && patterns.isEmpty()) {
+            patterns.add(ALL_BUT_THE_SLOWEST);
         }
         return new Arguments(flags, baseline, patterns, jmhOptions);
     }

@@ -89,7 +89,10 @@ public final class Main {
                                 : ENGINE,
                         List.of("-Dquick=" + quick, Runner.class.getName())),
                 results);
-        schedule.race(races(sections), quick ? 1 : 3);
+        for (Section section : sections) {
+            boolean headline = List.of("speed", "baseline").contains(section.name());
+            schedule.race(races(List.of(section)), quick ? 1 : headline ? 3 : 2);
+        }
         Map<Integer, List<Trial>> probes = new TreeMap<>();
         sections.forEach(section ->
                 probes.computeIfAbsent(section.atOnce(), _ -> new ArrayList<>()).addAll(section.probes()));

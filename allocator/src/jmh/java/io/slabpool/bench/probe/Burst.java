@@ -17,12 +17,16 @@ import java.util.stream.IntStream;
 /** Allocates 512 MiB, or a quarter of that in a quick run, frees a random 95%, and then only watches the memory. */
 public final class Burst {
 
+    /** More would take minutes without the optimizing compiler. */
+    private static final int MOST_BLOCKS = 1 << 21;
+
     private Burst() {}
 
     public static Figures run(Contender contender, int smallest, int largest, int seconds) throws Exception {
         int[] sizes = Seeded.logUniform(Rounds.SIZES, smallest, largest);
         int count = (int)
                 ((Trial.QUICK ? 128 : 512) * MIB / IntStream.of(sizes).average().orElseThrow());
+        count = Math.min(count, MOST_BLOCKS);
         Demand demand = new Demand(smallest, largest, count, 1L << 30);
         int[] order = Seeded.order(count);
         int survivors = count / 20;

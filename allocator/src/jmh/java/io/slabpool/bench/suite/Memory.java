@@ -130,7 +130,7 @@ final class Memory {
                 List.of(MOVABLE, MALLOC_TRIMMED, JEMALLOC, MIMALLOC_3),
                 30,
                 Target.atMost(1.25),
-                new Sizes("64", "64 B blocks", 64, 64, 256),
+                new Sizes("64", "64 B blocks (128 MiB)", 64, 64, 96),
                 new Sizes("256", "256 B blocks", 256, 256, 96),
                 new Sizes("mixed", "64 B to 4 KiB", 64, 4096, 64));
     }

@@ -68,6 +68,7 @@ public final class Speed {
                 results -> targets(races, results)
                         + groups.entrySet().stream()
                                 .map(group -> "\n" + times(group.getKey(), group.getValue(), results))
+                                .filter(table -> !table.isBlank())
                                 .collect(Collectors.joining()));
     }
 

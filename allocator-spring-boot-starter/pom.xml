@@ -268,6 +268,35 @@
       </build>
     </profile>
     <profile>
+      <!-- See docs/netty.md. -->
+      <id>netty-benchmark</id>
+      <properties>
+        <benchmark>all</benchmark>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>netty-benchmark</id>
+                <phase>test-compile</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <classpathScope>test</classpathScope>
+                  <commandlineArgs>-cp %classpath io.slabpool.spring.netty.NettyBenchmark ${benchmark}</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <!-- See docs/caching.md. -->
       <id>caching-benchmark</id>
       <properties>

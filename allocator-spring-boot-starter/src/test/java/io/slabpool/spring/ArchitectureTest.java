@@ -42,6 +42,10 @@ class ArchitectureTest {
         "org.junit.., test",
         "org.springframework.test.., test",
         "org.eclipse.jetty.., jetty",
+        "io.netty.., netty",
+        "reactor.netty.., netty",
+        "io.lettuce.., netty",
+        "io.grpc.., netty",
         "org.springframework.boot.health.., health"
     })
     void anOptionalLibraryStaysInItsOwnPackage(String library, String home) {
@@ -69,6 +73,7 @@ class ArchitectureTest {
                         "CheckLeaks",
                         "LeakCheck",
                         "PoolRegistry",
+                        "SlabByteBufAllocator",
                         "PoolBuilderCustomizer",
                         "AllocatorAutoConfiguration");
     }

@@ -1,0 +1,99 @@
+package io.slabpool.spring.netty;
+
+import io.micrometer.core.instrument.binder.MeterBinder;
+import io.netty.buffer.ByteBufAllocator;
+import io.slabpool.VariablePool;
+import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingClass;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
+import org.springframework.boot.context.properties.EnableConfigurationProperties;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Fallback;
+import org.springframework.context.annotation.Import;
+import org.springframework.context.annotation.Lazy;
+import org.springframework.core.type.AnnotatedTypeMetadata;
+
+/** Acts on {@code allocator.netty.pool}. The properties are bound even without it, so that a misspelt one is noticed. */
+@AutoConfiguration(after = AllocatorAutoConfiguration.class)
+@ConditionalOnBean(PoolRegistry.class)
+@EnableConfigurationProperties(NettyProperties.class)
+final class AllocatorNettyAutoConfiguration {
+
+    @Configuration(proxyBeanMethods = false)
+    @Conditional(PoolIsNamed.class)
+    @ConditionalOnClass(ByteBufAllocator.class)
+    @Import({
+        ReactorNettyConfigurations.Server.class,
+        ReactorNettyConfigurations.Client.class,
+        LettuceConfiguration.class,
+        GrpcConfigurations.Server.class,
+        GrpcConfigurations.Client.class
+    })
+    static class WithNetty {
+
+        /** A fallback, so that it makes no injection of the application's own allocator ambiguous. */
+        @Bean
+        @Fallback
+        @Lazy(false)
+        SlabByteBufAllocator allocatorByteBufAllocator(NettyProperties properties, PoolRegistry registry) {
+            try {
+                return new SlabByteBufAllocator(registry.get(properties.pool(), VariablePool.class));
+            } catch (IllegalArgumentException e) {
+                throw new InvalidConfigurationPropertyValueException(
+                        NettyProperties.POOL, properties.pool(), "It must name a variable pool. " + e.getMessage());
+            }
+        }
+
+        @Configuration(proxyBeanMethods = false)
+        @ConditionalOnClass(MeterBinder.class)
+        static class Meters {
+
+            @Bean
+            NettyMeterBinder allocatorNettyMeterBinder(SlabByteBufAllocator allocator) {
+                return new NettyMeterBinder(allocator);
+            }
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @Conditional(PoolIsNamed.class)
+    @ConditionalOnMissingClass("io.netty.buffer.ByteBufAllocator")
+    static class WithoutNetty {
+
+        @Bean
+        @Lazy(false)
+        SmartInitializingSingleton allocatorNettyIsMissing(NettyProperties properties) {
+            return () -> {
+                throw new InvalidConfigurationPropertyValueException(
+                        NettyProperties.POOL,
+                        properties.pool(),
+                        "Netty is not on the class path. Add a library that uses it, or remove the property. A shaded"
+                                + " copy, such as the one in grpc-netty-shaded, cannot use a pool: use grpc-netty.");
+            };
+        }
+    }
+
+    /** Unlike Boot's property condition, this one takes an empty value for none, as a profile may set it. */
+    static final class PoolIsNamed extends SpringBootCondition {
+
+        @Override
+        public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            boolean named = !Binder.get(context.getEnvironment())
+                    .bind(NettyProperties.POOL, String.class)
+                    .orElseGet(() -> "")
+                    .isBlank();
+            return new ConditionOutcome(named, NettyProperties.POOL + (named ? " names a pool" : " names no pool"));
+        }
+    }
+}

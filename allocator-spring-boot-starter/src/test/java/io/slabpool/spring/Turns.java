@@ -1,0 +1,42 @@
+package io.slabpool.spring;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.Callable;
+
+/** Measures contenders in alternating turns, so that the machine's drift favours none of them. */
+public final class Turns {
+
+    private Turns() {}
+
+    /** Returns the figures of each contender by round. Each round, another one goes first. */
+    public static double[][] take(int rounds, List<Callable<Double>> contenders) throws Exception {
+        double[][] figures = new double[contenders.size()][rounds];
+        for (int round = 0; round < rounds; round++) {
+            for (int turn = 0; turn < contenders.size(); turn++) {
+                int contender = (round + turn) % contenders.size();
+                figures[contender][round] = contenders.get(contender).call();
+            }
+        }
+        return figures;
+    }
+
+    public static double[] ratios(double[] dividends, double[] divisors) {
+        double[] ratios = new double[dividends.length];
+        Arrays.setAll(ratios, round -> dividends[round] / divisors[round]);
+        return ratios;
+    }
+
+    public static double median(double[] values) {
+        double[] sorted = Arrays.stream(values).sorted().toArray();
+        return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
+    }
+
+    /** The median, with the quartiles in brackets. */
+    public static String spread(String format, double[] values) {
+        double[] sorted = Arrays.stream(values).sorted().toArray();
+        int last = sorted.length - 1;
+        return format.formatted(median(values)) + " (" + format.formatted(sorted[last / 4]) + " to "
+                + format.formatted(sorted[last - last / 4]) + ")";
+    }
+}

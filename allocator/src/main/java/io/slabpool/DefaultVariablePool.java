@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
-import io.slabpool.support.Bits;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -16,12 +15,12 @@ import org.jspecify.annotations.Nullable;
 final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
     private final long largestClass;
-    private final long alignment;
+    private final long alignmentMask;
 
     DefaultVariablePool(Settings settings) {
         super(settings);
         this.largestClass = classes.largestClass();
-        this.alignment = settings.shape().alignment();
+        this.alignmentMask = settings.shape().alignment() - 1;
     }
 
     @Override
@@ -56,7 +55,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     }
 
     private int classOf(long size) {
-        return SizeLadder.rungOf(Bits.alignUp(size, alignment));
+        return SizeLadder.rungAbove((size - 1) | alignmentMask);
     }
 
     private void checkSize(long size) {

@@ -1,5 +1,6 @@
 package io.slabpool.leak;
 
+import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Log;
 import java.lang.ref.PhantomReference;
 import java.lang.ref.Reference;
@@ -66,7 +67,7 @@ public final class LeakWatcher {
         }
     }
 
-    private static final int SAMPLE_BITS = 8;
+    private static final int SAMPLE_MASK = 255;
     private static final long SAMPLE_GAP = TimeUnit.MILLISECONDS.toNanos(1);
 
     private final String poolName;
@@ -81,9 +82,9 @@ public final class LeakWatcher {
         this.poolName = poolName;
     }
 
-    /** Picks one handle in 256. A slot's handle changes with every use, so hashing it needs no shared counter. */
+    /** Picks one handle in 256. A slot's generation changes as it is used, so going by that needs no shared counter. */
     public static boolean isSample(long handle) {
-        return ((handle ^ handle >>> 32) * 0x9E3779B97F4A7C15L) >>> (Long.SIZE - SAMPLE_BITS) == 0;
+        return (SlotStates.usesOf(handle) & SAMPLE_MASK) == 0;
     }
 
     /** Watches a lease unless another was sampled within the last millisecond, which bounds the cost at any rate. */

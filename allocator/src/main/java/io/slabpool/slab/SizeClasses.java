@@ -32,7 +32,7 @@ public final class SizeClasses {
             this.largestClass = shape.slotSize();
         } else {
             long limit = Math.min(SLABS_IN_LARGEST_CLASS * shape.slabSize(), shape.maxSize());
-            this.classes = IntStream.range(0, Math.min(SizeLadder.rungOf(limit + 1), Slab.LARGE))
+            this.classes = IntStream.range(0, Math.min(SizeLadder.rungAbove(limit), Slab.LARGE))
                     .mapToObj(this::onRung)
                     .toList();
             this.largestClass =

@@ -26,8 +26,13 @@ public final class SizeLadder {
 
     /** Returns the first rung that holds {@code size} bytes. */
     public static int rungOf(long size) {
-        int log = Bits.floorLog2((size - 1) | 1 << LINEAR_BITS);
-        return (log - LINEAR_BITS) * STEPS + (int) ((size - 1) >>> (log - STEP_BITS));
+        return rungAbove(size - 1);
+    }
+
+    /** Returns the first rung that holds more than {@code size} bytes. */
+    public static int rungAbove(long size) {
+        int log = Bits.floorLog2(size | 1 << LINEAR_BITS);
+        return (log - LINEAR_BITS) * STEPS + (int) (size >>> (log - STEP_BITS));
     }
 
     public static long sizeOf(int rung) {

@@ -64,6 +64,11 @@ public final class SlotStates {
         return handle + 2 * LIVE_BIT;
     }
 
+    /** Counts a slot's blocks, from a start that differs from its neighbours'. */
+    public static int usesOf(long handle) {
+        return generationOf(handle) >>> 1;
+    }
+
     public long slotOf(long handle) {
         return handle & slotMask;
     }

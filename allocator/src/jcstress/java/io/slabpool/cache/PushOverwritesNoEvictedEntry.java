@@ -29,7 +29,7 @@ public class PushOverwritesNoEvictedEntry {
 
     @Actor
     public void housekeeper(JJJ_Result r) {
-        r.r2 = ring.evict(1);
+        r.r2 = ring.evictUnfenced(1);
     }
 
     @Arbiter

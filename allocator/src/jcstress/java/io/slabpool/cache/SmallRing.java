@@ -20,10 +20,15 @@ final class SmallRing extends Ring {
 
     /** Evicts as a raid does, and returns the entries as the digits of a number, oldest first. */
     long evict(int count) {
-        long digits = 0;
         claim(count);
         Fences.heavy();
-        for (int left = removeOldest(claimed()); left > 0; left--) {
+        return evictUnfenced(claimed());
+    }
+
+    /** The same against a user who only pushes, where the fence would merely let that user finish first. */
+    long evictUnfenced(int count) {
+        long digits = 0;
+        for (int left = removeOldest(count); left > 0; left--) {
             digits = 10 * digits + entryAt(bottom - left);
         }
         allow(CAPACITY);

@@ -3,6 +3,7 @@ package io.slabpool.cache;
 import io.slabpool.os.PollingLock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 
 /**
@@ -34,6 +35,8 @@ final class Budget {
     private volatile int round = 1;
     private volatile boolean heldBackThisRound;
     private volatile boolean heldBackLastRound;
+
+    private final AtomicBoolean renewalAsked = new AtomicBoolean();
 
     /** Keeps what a round has taken from one cache for the better bids, and from going straight back. */
     private volatile double leastWorth;
@@ -119,6 +122,15 @@ final class Budget {
         } finally {
             lock.unlock();
         }
+    }
+
+    void askForRenewal() {
+        renewalAsked.set(true);
+    }
+
+    /** Returns whether a holder has asked since the last call. */
+    boolean takeRenewalRequest() {
+        return renewalAsked.get() && renewalAsked.getAndSet(false);
     }
 
     void setLeastWorth(double worth) {

@@ -62,6 +62,7 @@ public final class Cache extends Ring {
     private boolean drained;
 
     private long lastRefilled;
+    private int renewalsLeft;
 
     /** For a stripe: the id of the thread that made the last of its allocations to be looked at. */
     long lastSuitor;
@@ -171,8 +172,7 @@ public final class Cache extends Ring {
         if (entries.length < 2 * batch) {
             resize((int) Bits.ceilPowerOfTwo(2L * batch));
         }
-        int count = sizeClass.refill(
-                entries, batch, lastRefilled, family.roster.open().size() > 1);
+        int count = sizeClass.refill(entries, batch, lastRefilled, family.isShared());
         lastRefilled = entries[0];
         load(count);
         allowRoom();
@@ -201,7 +201,7 @@ public final class Cache extends Ring {
     }
 
     private void earn(int traffic) {
-        if (!usage.addTraffic(traffic, capacity)) {
+        if (capacity >= family.ceiling() || !usage.addTraffic(traffic, capacity)) {
             return;
         }
         double rate = usage.endSample(family.now());
@@ -213,7 +213,12 @@ public final class Cache extends Ring {
             }
             // A sample may fall within one burst. Over time, no more can go through the slabs than is used.
             double worth = Math.min(rate, usage.rateOfUse()) / ((double) Math.max(capacity, 1) * slotSize);
-            capacity += family.budget().grant(this, more, slotSize, worth);
+            int granted = family.budget().grant(this, more, slotSize, worth);
+            capacity += granted;
+            if (granted > 0 && family.isShared() && sizeClass.keepsCachesApart(batchFor(capacity))) {
+                renewalsLeft = Sizing.RENEWALS;
+                family.budget().askForRenewal();
+            }
         }
     }
 
@@ -253,6 +258,20 @@ public final class Cache extends Ring {
         lastSeen = Arrays.copyOfRange(seen, cold, seen.length);
         claim(cold);
         return cold > 0;
+    }
+
+    /**
+     * Claims all that a cache holds if it has lately grown. Its first slots came one by one, maybe from among another
+     * thread's, and a cache that never overflows would keep those for good.
+     */
+    boolean claimForRenewal() {
+        if (renewalsLeft == 0) {
+            return false;
+        }
+        if (--renewalsLeft > 0) {
+            family.budget().askForRenewal();
+        }
+        return claimAll();
     }
 
     private boolean claimAll() {

@@ -27,8 +27,7 @@ public final class Caches {
     private volatile int cacheSize;
     private volatile long largestCache;
 
-    /** When the budget's round ends. The housekeeper's. */
-    private long lastAuction;
+    private long lastTended;
 
     /** Takes the budget in bytes, or {@link Sizing#DERIVED}, and a clock in nanoseconds. */
     public Caches(SizeClasses classes, int cacheSize, long maxCachedSize, LongSupplier clock) {
@@ -117,13 +116,21 @@ public final class Caches {
         closeAbandoned();
     }
 
-    /** If the budget is short, moves capacity to where it saves more. For one thread at a time. */
-    public void rebalance(long now) {
-        long overdraft = budget.granted() - budget.limit();
-        if ((!budget.holdsCachesBack() && overdraft <= 0) || Math.abs(now - lastAuction) < Sizing.OBSERVATION) {
+    /** Renews the caches that have grown, and if the budget is short, moves capacity. For one thread at a time. */
+    public void tend(long now) {
+        if (Math.abs(now - lastTended) < Sizing.OBSERVATION) {
             return;
         }
-        lastAuction = now;
+        lastTended = now;
+        if (budget.takeRenewalRequest()) {
+            raid.run(Cache::claimForRenewal, false);
+        }
+        if (budget.holdsCachesBack() || budget.granted() > budget.limit()) {
+            auction(now);
+        }
+    }
+
+    private void auction(long now) {
         List<Holding> holdings = new ArrayList<>();
         raid.run(cache -> list(cache, now, holdings), false);
         Auction auction = Auction.decide(holdings, budget.closeBids(), budget.granted() - budget.limit());

@@ -69,6 +69,10 @@ public final class Family {
         ceiling = slots;
     }
 
+    boolean isShared() {
+        return roster.open.size() > 1;
+    }
+
     Gate gate() {
         return gate;
     }

@@ -78,7 +78,7 @@ public final class Upkeep implements Housekeeper.Chore {
                 started = true;
                 lastSweep = now;
             }
-            caches.rebalance(now);
+            caches.tend(now);
             if (untilSweepOrRelease(now) <= 0) {
                 sweepOrRelease(now);
             }

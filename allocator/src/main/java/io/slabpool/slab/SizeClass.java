@@ -104,6 +104,11 @@ public final class SizeClass {
         return tenths;
     }
 
+    /** Whether a refill of that many slots keeps to {@link Lines} that no other cache has begun. */
+    public boolean keepsCachesApart(int batch) {
+        return Lines.areWorthKeeping(blockSize, batch);
+    }
+
     /**
      * Takes up to {@code limit} slots and stacks their handles in {@code handles}, so that they pop in the order they
      * were found: fullest slab first, and by ascending address within a slab. Returns how many.
@@ -112,7 +117,7 @@ public final class SizeClass {
      * @param shared whether the class has other caches, whose {@link Lines} this one should keep out of
      */
     public int refill(long[] handles, int limit, long previous, boolean shared) {
-        boolean apart = shared && Lines.areWorthKeeping(blockSize, limit);
+        boolean apart = shared && keepsCachesApart(limit);
         int count = 0;
         lock.lock();
         try {

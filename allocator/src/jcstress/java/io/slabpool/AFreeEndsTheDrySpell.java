@@ -25,7 +25,7 @@ public class AFreeEndsTheDrySpell {
         full.earnCache();
         long freed = full.blocks[0];
         full.blocks[0] = Pool.NONE;
-        start.await();
+        start.awaitAndLinger();
         full.pool.free(freed);
     }
 

@@ -24,7 +24,7 @@ public class HousekeeperAndOwnerShareNoSlot {
         full.earnCache();
         full.freeRange(0, 2);
         full.sweep();
-        start.await();
+        start.awaitAndLinger();
         r.r1 = full.allocate(0);
         r.r2 = full.allocate(1);
     }

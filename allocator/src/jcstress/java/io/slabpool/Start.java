@@ -9,6 +9,8 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 final class Start {
 
+    private static final long LONGEST_LINGER_NANOS = 8_000;
+
     private final AtomicInteger arrived = new AtomicInteger();
 
     /** Waits for the other thread, and then for a random moment, so that each call meets every part of the other. */
@@ -22,6 +24,15 @@ final class Start {
         }
         ThreadLocalRandom random = ThreadLocalRandom.current();
         for (int spins = random.nextInt(1 << random.nextInt(8)); spins > 0; spins--) {
+            Thread.onSpinWait();
+        }
+    }
+
+    /** The same against a call that passes a heavy fence, and so reaches its critical part microseconds later. */
+    void awaitAndLinger() {
+        await();
+        long end = System.nanoTime() + ThreadLocalRandom.current().nextLong(LONGEST_LINGER_NANOS);
+        while (System.nanoTime() - end < 0) {
             Thread.onSpinWait();
         }
     }

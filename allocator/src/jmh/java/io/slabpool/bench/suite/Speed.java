@@ -78,31 +78,27 @@ public final class Speed {
                                 "n-1",
                                 "N = 1",
                                 ONE,
-                                each -> Rounds.fixed(each, 64, 1),
-                                FIXED_POOL,
-                                LOCAL_CACHE,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                ARENA,
-                                MALLOC,
-                                MIMALLOC_3)
+                                roundsOf(1),
+                                List.of(FIXED_POOL, LOCAL_CACHE, NETTY_ADAPTIVE_OWN_THREAD, ARENA, MALLOC, MIMALLOC_3))
                         .goal("fixed-pool", Speed::isJavaPeer, Target.atLeast(1.5)),
                 race(
                                 "n-64",
                                 "N = 64",
                                 ONE,
-                                each -> Rounds.fixed(each, 64, 64),
-                                FIXED_POOL,
-                                LOCAL_CACHE,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                NETTY_ADAPTIVE,
-                                NETTY_POOLED_OWN_THREAD,
-                                JETTY,
-                                ARENA,
-                                MALLOC,
-                                JEMALLOC,
-                                MIMALLOC,
-                                MIMALLOC_3,
-                                FREE_LIST)
+                                roundsOf(64),
+                                List.of(
+                                        FIXED_POOL,
+                                        LOCAL_CACHE,
+                                        NETTY_ADAPTIVE_OWN_THREAD,
+                                        NETTY_ADAPTIVE,
+                                        NETTY_POOLED_OWN_THREAD,
+                                        JETTY,
+                                        ARENA,
+                                        MALLOC,
+                                        JEMALLOC,
+                                        MIMALLOC,
+                                        MIMALLOC_3,
+                                        FREE_LIST))
                         .goal("fixed-pool", Speed::isJavaPeer, Target.atLeast(2.5))
                         .goal("fixed-pool", MIMALLOCS, Target.atLeast(0.75))
                         .goal("local-cache", MIMALLOCS, Target.atLeast(2))
@@ -111,12 +107,8 @@ public final class Speed {
                                 "n-1m",
                                 "N = 2^20",
                                 ONE_HEAVY,
-                                each -> Rounds.fixed(each, 64, 1 << 20),
-                                FIXED_POOL,
-                                LOCAL_CACHE,
-                                MIMALLOC,
-                                MIMALLOC_3,
-                                FREE_LIST)
+                                roundsOf(1 << 20),
+                                List.of(FIXED_POOL, LOCAL_CACHE, MIMALLOC, MIMALLOC_3, FREE_LIST))
                         .goal("fixed-pool", MIMALLOCS, Target.atLeast(1))
                         .goal("local-cache", is(FREE_LIST), Target.atLeast(4)));
     }
@@ -127,23 +119,23 @@ public final class Speed {
                                 "two-threads",
                                 "N = 64, two threads",
                                 TWO,
-                                each -> Rounds.fixed(each, 64, 64),
-                                FIXED_POOL,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                MIMALLOC,
-                                MIMALLOC_3)
+                                roundsOf(64),
+                                List.of(FIXED_POOL, NETTY_ADAPTIVE_OWN_THREAD, MIMALLOC, MIMALLOC_3))
                         .goal("fixed-pool", Speed::isJavaPeer, Target.atLeast(2.5))
                         .goal("fixed-pool", MIMALLOCS, Target.atLeast(0.75)),
                 race(
                                 "virtual-threads",
                                 "N = 64, two virtual threads",
                                 TWO_VIRTUAL,
-                                each -> Rounds.fixed(each, 64, 64),
-                                FIXED_POOL,
-                                NETTY_ADAPTIVE,
-                                ARENA)
+                                roundsOf(64),
+                                List.of(FIXED_POOL, NETTY_ADAPTIVE, ARENA))
                         .goal("fixed-pool", Speed::isJavaPeer, Target.atLeast(2.5)),
-                race("hand-over", "One allocates, another frees", TWO, HandOver::new, FIXED_POOL, NETTY_ADAPTIVE, JETTY)
+                race(
+                                "hand-over",
+                                "One allocates, another frees",
+                                TWO,
+                                HandOver::new,
+                                List.of(FIXED_POOL, NETTY_ADAPTIVE, JETTY))
                         .goal("fixed-pool", Speed::isJavaPeer, Target.atLeast(2)));
     }
 
@@ -153,30 +145,22 @@ public final class Speed {
                                 "mixed-64k",
                                 "64 B to 64 KiB",
                                 ONE,
-                                each -> Rounds.mixed(each, Seeded.logUniform(Rounds.SIZES, 64, 64 << 10), 64, 1),
-                                LEASE,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                NETTY_ADAPTIVE,
-                                JETTY)
+                                sizesOf(64, 64 << 10),
+                                List.of(LEASE, NETTY_ADAPTIVE_OWN_THREAD, NETTY_ADAPTIVE, JETTY))
                         .goal("lease", Speed::isJavaPeer, Target.atLeast(2)),
                 race(
                                 "skewed",
                                 "9 B to 18 kB, skewed",
                                 ONE,
                                 each -> Rounds.mixed(each, Seeded.skewed(Rounds.SIZES), 64, 1),
-                                LEASE,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                JETTY)
+                                List.of(LEASE, NETTY_ADAPTIVE_OWN_THREAD, JETTY))
                         .goal("lease", Speed::isJavaPeer, Target.atLeast(2)),
                 race(
                                 "mixed-1m",
                                 "16 B to 1 MiB",
                                 ONE,
-                                each -> Rounds.mixed(each, Seeded.logUniform(Rounds.SIZES, 16, 1 << 20), 64, 1),
-                                VARIABLE_POOL,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                JETTY,
-                                MIMALLOC_3)
+                                sizesOf(16, 1 << 20),
+                                List.of(VARIABLE_POOL, NETTY_ADAPTIVE_OWN_THREAD, JETTY, MIMALLOC_3))
                         .goal("variable-pool", Speed::isJavaPeer, Target.atLeast(2)));
     }
 
@@ -193,11 +177,7 @@ public final class Speed {
                                 label,
                                 shape,
                                 each -> Requests.of(each, leases, parking),
-                                LEASE,
-                                NETTY_ADAPTIVE,
-                                JETTY,
-                                ARENA,
-                                NOTHING)
+                                List.of(LEASE, NETTY_ADAPTIVE, JETTY, ARENA, NOTHING))
                         .goal("lease", Speed::isJavaPeer, Target.atLeast(leases == 1 ? 1 : 1.25))
                         .inSeries("short-virtual"));
             }
@@ -212,9 +192,7 @@ public final class Speed {
                                 String.format(Locale.ROOT, "%,d busy threads", threads),
                                 new Crew.Shape(threads, false, true, Math.clamp(threads / 2, 15, 200), 512),
                                 each -> Rounds.mixed(each, Seeded.skewed(Rounds.SIZES), 16, threads),
-                                LEASE,
-                                NETTY_ADAPTIVE_OWN_THREAD,
-                                ARENA)
+                                List.of(LEASE, NETTY_ADAPTIVE_OWN_THREAD, ARENA))
                         .goal("lease", Speed::isJavaPeer, Target.atLeast(2))
                         .inSeries("busy"))
                 .toList();
@@ -228,14 +206,18 @@ public final class Speed {
     }
 
     private static Race tree(String id, String label, Crew.Shape shape, int levels, double target) {
-        return race(id, label, shape, each -> new TreeChurn(each, levels), LOCAL_CACHE, FREE_LIST)
+        return race(id, label, shape, each -> new TreeChurn(each, levels), List.of(LOCAL_CACHE, FREE_LIST))
                 .goal("local-cache", is(FREE_LIST), Target.atLeast(target));
     }
 
     private static Race race(
-            String name, String label, Crew.Shape shape, Function<Contender, Workload> workload, Contender... field) {
+            String name,
+            String label,
+            Crew.Shape shape,
+            Function<Contender, Workload> workload,
+            List<Contender> field) {
         String id = "speed/" + name;
-        List<Trial> trials = Stream.of(field)
+        List<Trial> trials = field.stream()
                 .map(each -> new Trial(
                         id + "/" + each.slug(),
                         each.label,
@@ -245,6 +227,14 @@ public final class Speed {
                         () -> new Crew(shape, each, () -> workload.apply(each))))
                 .toList();
         return new Race(id, label, id, shape.turns(), trials, List.of());
+    }
+
+    private static Function<Contender, Workload> roundsOf(int count) {
+        return each -> Rounds.fixed(each, 64, count);
+    }
+
+    private static Function<Contender, Workload> sizesOf(int smallest, int largest) {
+        return each -> Rounds.mixed(each, Seeded.logUniform(Rounds.SIZES, smallest, largest), 64, 1);
     }
 
     private static boolean isJavaPeer(Trial trial) {

@@ -7,7 +7,6 @@ import io.slabpool.Pin;
 import io.slabpool.VariablePool;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Slabpool;
-import io.slabpool.bench.run.Figures;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -26,23 +25,13 @@ public final class Readers implements Step {
     /** Those that are not read would otherwise be collected as leaks. */
     final List<Movable> survivors = new ArrayList<>();
 
-    private long movedBeforeTurn = -1;
-
     /** Fills a pool with {@code count} blocks, keeps a random quarter, and reads {@code hot} of those. */
     public Readers(int count, int hot, boolean compacting) {
         VariablePool.Builder builder =
                 Slabpool.variablePool(Demand.fixed(SIZE, count)).releaseDelay(Duration.ofDays(1));
         pool = (compacting ? builder : builder.compactionShare(0)).build();
-        Movable[] all = Stream.generate(() -> pool.movable(SIZE)).limit(count).toArray(Movable[]::new);
-        SplittableRandom random = Seeded.random();
-        for (Movable block : all) {
-            if (random.nextInt(4) == 0) {
-                survivors.add(block);
-            } else {
-                block.close();
-            }
-        }
-        Collections.shuffle(survivors, random);
+        fragment(count);
+        Collections.shuffle(survivors, Seeded.random());
         blocks = survivors.subList(0, hot).toArray(Movable[]::new);
         for (int index = 0; index < hot; index++) {
             try (Pin pin = blocks[index].pin()) {
@@ -63,26 +52,31 @@ public final class Readers implements Step {
         return blocks.length;
     }
 
-    /** Lets compaction begin only with the first turn, so that it is not over by then. */
+    /** Lets compaction begin only with the first turn, and gives it new work whenever it has finished. */
     @Override
     public void beforeTurn() throws InterruptedException {
-        if (isCompacting() && movedBeforeTurn < 0) {
-            pool.setReleaseDelay(Duration.ofMillis(100));
-            while (pool.stats().compactedBlocks() == 0) {
-                Thread.sleep(1);
+        if (pool.stats().compactionShare() == 0) {
+            return;
+        }
+        pool.setReleaseDelay(Duration.ofMillis(100));
+        long moved = pool.stats().compactedBlocks();
+        for (int waited = 1; pool.stats().compactedBlocks() == moved; waited++) {
+            if (waited % 500 == 0) {
+                fragment(1 << 19);
+            }
+            Thread.sleep(1);
+        }
+    }
+
+    private void fragment(int count) {
+        SplittableRandom random = Seeded.random();
+        for (Movable block :
+                Stream.generate(() -> pool.movable(SIZE)).limit(count).toList()) {
+            if (random.nextInt(4) == 0) {
+                survivors.add(block);
+            } else {
+                block.close();
             }
         }
-        movedBeforeTurn = pool.stats().compactedBlocks();
-    }
-
-    @Override
-    public void finish(Figures figures) {
-        if (isCompacting() && pool.stats().compactedBlocks() == movedBeforeTurn) {
-            throw new IllegalStateException("Compaction ended before the last turn; the trial needs more blocks");
-        }
-    }
-
-    private boolean isCompacting() {
-        return pool.stats().compactionShare() > 0;
     }
 }

@@ -15,18 +15,17 @@ public final class CachingBenchmark {
 
     private static final int ROUNDS = 7;
     private static final int TURN_MILLIS = 200;
-    private static final int WARM_UP_MILLIS = 1500;
 
-    private record Row(String label, String workload, int threads) {}
+    private record Row(String label, String workload, int threads, int warmUpMillis) {}
 
     private static final List<Row> ROWS = List.of(
-            new Row("Get a `byte[]`", "get", 1),
-            new Row("Get a `byte[]`", "get", 2),
-            new Row("Replace a `byte[]`", "replace", 1),
-            new Row("Replace a `byte[]`", "replace", 2),
-            new Row("Put a new `byte[]` in a full cache", "evict", 2),
-            new Row("Get a record", "get-record", 2),
-            new Row("Replace a record", "replace-record", 2));
+            new Row("Get a `byte[]`", "get", 1, 1000),
+            new Row("Get a `byte[]`", "get", 2, 200),
+            new Row("Replace a `byte[]`", "replace", 1, 1500),
+            new Row("Replace a `byte[]`", "replace", 2, 400),
+            new Row("Put a new `byte[]` in a full cache", "evict", 1, 1000),
+            new Row("Get a record", "get-record", 1, 3000),
+            new Row("Replace a record", "replace-record", 1, 1500));
 
     private final List<Process> jvms = new ArrayList<>();
 
@@ -63,7 +62,7 @@ public final class CachingBenchmark {
         for (Row row : ROWS) {
             double[][] rates = new double[jvms.size()][ROUNDS];
             for (Process jvm : jvms) {
-                turn(jvm, row, WARM_UP_MILLIS);
+                turn(jvm, row, row.warmUpMillis());
             }
             for (int round = 0; round < ROUNDS; round++) {
                 for (int place = 0; place < jvms.size(); place++) {

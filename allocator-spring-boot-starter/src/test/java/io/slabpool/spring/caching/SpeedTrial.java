@@ -52,6 +52,7 @@ final class SpeedTrial {
                 for (Future<Double> rate : rates) {
                     total += rate.get();
                 }
+                comeToRest(Long.parseLong(words[2]));
                 IO.println(total);
             }
         }
@@ -66,6 +67,21 @@ final class SpeedTrial {
         if (value == null) {
             throw new IllegalStateException("A value that should be cached is not");
         }
+    }
+
+    /** Lets the compiler and the collector finish, so that they take nothing from the next contender's turn. */
+    private static void comeToRest(long mostMillis) throws InterruptedException {
+        for (long waited = 0; waited < mostMillis; waited += 20) {
+            Duration before = processorTime();
+            Thread.sleep(20);
+            if (processorTime().equals(before)) {
+                return;
+            }
+        }
+    }
+
+    private static Duration processorTime() {
+        return ProcessHandle.current().info().totalCpuDuration().orElseThrow();
     }
 
     private static Order order(long id) {

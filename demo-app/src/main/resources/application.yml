@@ -10,6 +10,11 @@ allocator:
     index:
       slot-size: 128B
       max-size: 128MB
+    values:
+      max-size: 64MB
+  caching:
+    pool: values
+    time-to-idle: 3s
   jetty:
     pool: io
 
@@ -26,7 +31,7 @@ management:
   endpoints:
     web:
       exposure:
-        include: allocator, health, metrics, prometheus, workload
+        include: allocator, caches, health, metrics, prometheus, workload
   endpoint:
     allocator:
       access: unrestricted

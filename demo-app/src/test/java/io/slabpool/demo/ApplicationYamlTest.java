@@ -50,6 +50,7 @@ class ApplicationYamlTest {
                 .containsExactlyInAnyOrder(
                         "orders: slot 4096, max 256 MiB, cache 128, delay PT2S",
                         "io: slot 0, max 256 MiB, cache 256, delay PT2S",
+                        "values: slot 0, max 64 MiB, cache 256, delay PT2S",
                         "index: slot 128, max 128 MiB, cache 256, delay PT2S");
     }
 

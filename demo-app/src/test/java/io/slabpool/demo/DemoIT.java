@@ -74,6 +74,16 @@ class DemoIT {
     }
 
     @Test
+    void cachedPagesExpireAndTheirPoolClosesUp() throws Exception {
+        await().atMost(Child.PATIENCE).untilAsserted(() -> {
+            assertThat(http.meter("cache.evictions", "cache:pages")).isGreaterThan(5000);
+            assertThat(http.meter("allocator.compaction.moved", "pool:values")).isPositive();
+            assertThat(http.meter("allocator.memory.committed", "pool:values")).isLessThan(4 << 20);
+        });
+        assertThat(http.get("/actuator/caches").body()).contains("\"pages\"");
+    }
+
+    @Test
     void aCrowdOfThreadsCommitsLittleMoreThanItUses() throws IOException {
         assertThat(logged("crowd", "used")).isGreaterThan(logged("quiet", "used") + 5);
         assertThat(logged("crowd", "committed")).isLessThan(4 * logged("crowd", "used"));

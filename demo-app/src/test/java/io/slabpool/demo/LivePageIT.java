@@ -52,11 +52,11 @@ class LivePageIT {
         Thread.sleep(Duration.ofSeconds(Long.getLong("screenshot.seconds", 0)));
         Files.write(Path.of("target/dashboard.png"), page.getScreenshotAs(OutputType.BYTES));
 
-        assertThat(texts(".pool h2")).containsExactlyInAnyOrder("orders", "io", "index");
+        assertThat(texts(".pool h2")).containsExactlyInAnyOrder("orders", "io", "index", "values");
         assertThat(pool("orders").getText())
                 .contains("Blocks of 4 KiB, limit 256 MiB", "Used / committed", "Cache occupancy", "Memory waste")
                 .contains("Evictions", "Slabs released", "Blocks moved");
-        assertThat(page.findElements(cssSelector(".pool canvas"))).hasSize(18);
+        assertThat(page.findElements(cssSelector(".pool canvas"))).hasSize(24);
         assertThat(text("#used")).endsWith(" MiB");
         assertThat(text("body")).doesNotContain("NaN", "undefined");
         waitUntil(() -> (Long) page.executeScript(USED_PIXELS, "#process canvas") > 20);

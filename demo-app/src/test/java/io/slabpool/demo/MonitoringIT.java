@@ -48,7 +48,7 @@ class MonitoringIT {
             Http api = new Http(URI.create("http://" + address));
             JsonNode dashboard = JsonMapper.shared().readTree(FILES.resolve("grafana-dashboard.json"));
             Map<String, String> choice = Map.of(
-                    "application", "slabpool-demo", "instance", demo.address().getAuthority(), "pool", "orders");
+                    "application", "slabpool-demo", "instance", demo.address().getAuthority(), "pool", "values");
 
             assertPanelsHaveData(api, dashboard, Map.of("application", ".*", "instance", ".*", "pool", ".*"));
             assertPanelsHaveData(api, dashboard, choice);

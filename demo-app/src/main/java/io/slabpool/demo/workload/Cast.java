@@ -29,7 +29,8 @@ final class Cast implements AutoCloseable {
             TransferSource transfers,
             @Qualifier("index") FixedPool index,
             @Qualifier("io") VariablePool io,
-            Stamps stamps) {
+            Stamps stamps,
+            List<Actor> others) {
         SplittableRandom random = new SplittableRandom(properties.seed());
         long quarter = properties.burstSize().toBytes() / 4;
         int workers = properties.threads();
@@ -43,6 +44,7 @@ final class Cast implements AutoCloseable {
         crowd = new Crowd(
                 transfers, stamps, kind.name("client-", 1).factory(), properties.crowdThreads(), random.split());
         actors.add(crowd);
+        actors.addAll(others);
         threads = Executors.newFixedThreadPool(workers, kind.name("worker-", 1).factory());
     }
 

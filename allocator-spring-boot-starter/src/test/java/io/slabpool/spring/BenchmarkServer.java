@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.ForkJoinPool;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -45,22 +46,26 @@ public record BenchmarkServer(String label, Process process, int port) implement
     }
 
     /** Prints a table of requests a second. */
-    public static void compareThroughput(BenchmarkServer peer, BenchmarkServer slabpool, boolean quick)
-            throws Exception {
+    public static void compareThroughput(
+            BenchmarkServer peer, BenchmarkServer slabpool, int warmUpSeconds, boolean quick) throws Exception {
         if (Stream.of(System.getenv("PATH").split(":", -1)).noneMatch(dir -> Files.isExecutable(Path.of(dir, "wrk")))) {
             throw new IllegalStateException("The throughput benchmark needs wrk on the PATH");
         }
         int[] sizes = {1000, 100_000};
-        for (int size : sizes) {
-            peer.requestsPerSecond(size, quick ? 1 : 11);
-            slabpool.requestsPerSecond(size, quick ? 1 : 11);
+        int seconds = quick ? 1 : warmUpSeconds / 4;
+        for (int pass = 0; pass < 4; pass++) {
+            int size = sizes[pass % 2];
+            // One connection each, which leaves the JIT some of the processor.
+            var other = ForkJoinPool.commonPool().submit(() -> peer.requestsPerSecond(size, 1, seconds));
+            slabpool.requestsPerSecond(size, 1, seconds);
+            other.get();
         }
         System.out.printf(
                 "%n| Response | %s, requests/s | Slabpool, requests/s | Ratio |%n|---|---|---|---|%n", peer.label);
         for (int size : sizes) {
             double[][] rates = Turns.take(
                     quick ? 2 : 10,
-                    List.of(() -> peer.requestsPerSecond(size, 1), () -> slabpool.requestsPerSecond(size, 1)));
+                    List.of(() -> peer.requestsPerSecond(size, 32, 1), () -> slabpool.requestsPerSecond(size, 32, 1)));
             System.out.printf(
                     "| %d kB | %s | %s | %s |%n",
                     size / 1000,
@@ -70,9 +75,10 @@ public record BenchmarkServer(String label, Process process, int port) implement
         }
     }
 
-    private double requestsPerSecond(int responseSize, int seconds) throws IOException, InterruptedException {
+    private double requestsPerSecond(int responseSize, int connections, int seconds)
+            throws IOException, InterruptedException {
         String report = Jvm.run(new ProcessBuilder(
-                "wrk", "-t1", "-c32", "-d" + seconds + "s", url("/download?seed=0&size=" + responseSize)));
+                "wrk", "-t1", "-c" + connections, "-d" + seconds + "s", url("/download?seed=0&size=" + responseSize)));
         if (report.contains("Non-2xx")) {
             throw new IllegalStateException("Requests failed:\n" + report);
         }

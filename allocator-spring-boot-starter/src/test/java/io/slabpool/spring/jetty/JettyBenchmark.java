@@ -37,7 +37,7 @@ final class JettyBenchmark {
     private static void throughput(boolean quick) throws Exception {
         try (BenchmarkServer jetty = start(false);
                 BenchmarkServer slabpool = start(true)) {
-            BenchmarkServer.compareThroughput(jetty, slabpool, quick);
+            BenchmarkServer.compareThroughput(jetty, slabpool, 32, quick);
         }
     }
 

@@ -83,7 +83,7 @@ final class NettyBenchmark {
         try (BenchmarkServer adaptive = BenchmarkServer.start("Adaptive", Server.class, flags);
                 BenchmarkServer slabpool =
                         BenchmarkServer.start("Slabpool", Server.class, flags, "--allocator.netty.pool=http")) {
-            BenchmarkServer.compareThroughput(adaptive, slabpool, quick);
+            BenchmarkServer.compareThroughput(adaptive, slabpool, 68, quick);
         }
     }
 

@@ -227,7 +227,7 @@ class ArenaTest extends PoolTest {
     @Test
     void aSegmentKeepsItsMemoryMappedWhenItsArenaAndPoolAreDropped() {
         VariablePool dropped = VariablePool.builder("dropped").build();
-        WeakReference<MemorySegment> range = new WeakReference<>(dropped.memory());
+        WeakReference<Object> range = new WeakReference<>(dropped.memory().scope());
         WeakReference<Pool> collected = new WeakReference<>(dropped);
         MemorySegment segment = dropped.arena().allocate(100).fill((byte) 3);
         dropped.close();
@@ -243,13 +243,13 @@ class ArenaTest extends PoolTest {
     void aDroppedArenaIsReportedWithItsSiteAndAClosedOneIsNot() {
         VariablePool leaky = open(VariablePool.builder("leaky").leakDetection(LeakDetection.FULL));
         leaky.arena().close();
-        var _ = leaky.arena().allocate(5000);
+        var _ = leaky.arena().allocate(8000);
 
         eventuallyAfterGc(() -> assertThat(leaky.stats().leaks()).isOne());
         assertThat(warnings.containing("leaked"))
                 .singleElement()
                 .asString()
-                .contains("arena of 5000 bytes", "aDroppedArenaIsReported");
+                .contains("arena of 8000 bytes", "aDroppedArenaIsReported");
     }
 
     static final class TwoArenas {

@@ -1,0 +1,145 @@
+package io.slabpool;
+
+import static io.slabpool.Pool.NONE;
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
+import io.slabpool.leak.LeakWatcher;
+import io.slabpool.support.Bits;
+import java.lang.foreign.MemorySegment;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** The blocks of a {@link PooledArena}. Pieces are cut from them one after another, and they are freed together. */
+final class ArenaBlocks {
+
+    /** What {@code malloc} gives unasked. Code written for the JDK's arenas relies on it, and every block has it. */
+    private static final int GRAIN = 16;
+
+    private static final int FIRST_BLOCK = 4 << 10;
+    private static final int LARGEST_BLOCK = 64 << 10;
+    private static final int GROWTH = 4;
+
+    /** Zeroing this much at a time costs less than zeroing each small piece. */
+    private static final int ZERO_AHEAD = 1 << 10;
+
+    private static final byte[] ZEROS = new byte[4 * ZERO_AHEAD];
+    private static final long[] NO_HANDLES = {};
+
+    private final DefaultVariablePool pool;
+    private final LeakWatcher.@Nullable Watch watch;
+
+    // Most arenas have one block, and need no array.
+    private long first = NONE;
+    private long[] others = NO_HANDLES;
+    private int otherCount;
+
+    // What is left of the block being cut, as offsets in the pool's memory: next <= zeroed <= limit.
+    private long next;
+    private long zeroed;
+    private long limit;
+
+    private int nextBlockSize = FIRST_BLOCK;
+
+    ArenaBlocks(DefaultVariablePool pool) {
+        this.pool = pool;
+        this.watch = pool.watch(this, LeakWatcher.Kind.ARENA);
+    }
+
+    /** Returns where a new zeroed piece starts in the pool's memory. Even an empty one has an address of its own. */
+    long cut(long size, long alignment) {
+        if (size < 0 || !Bits.isPowerOfTwo(alignment)) {
+            throw cannotAllocate(size, alignment, "the size must be 0 or more, and the alignment a power of two");
+        }
+        long length = Math.max(size, 1);
+        long offset = align(next, alignment);
+        if (length > limit - offset) {
+            return cutFromNewBlock(length, alignment);
+        }
+        return advance(offset, length);
+    }
+
+    private long align(long offset, long alignment) {
+        return offset + (-(pool.memory.address() + offset) & (alignment - 1));
+    }
+
+    private long advance(long offset, long length) {
+        next = Bits.alignUp(offset + length, GRAIN);
+        if (next > zeroed) {
+            long end = Math.min(Math.max(next, zeroed + ZERO_AHEAD), limit);
+            zero(zeroed, end - zeroed);
+            zeroed = end;
+        }
+        return offset;
+    }
+
+    private void zero(long offset, long length) {
+        if (length <= ZEROS.length) { // the JDK copies with wider stores than it fills with
+            MemorySegment.copy(ZEROS, 0, pool.memory, JAVA_BYTE, offset, (int) length);
+        } else {
+            pool.memory.asSlice(offset, length).fill((byte) 0);
+        }
+    }
+
+    private long cutFromNewBlock(long length, long alignment) {
+        long padding = Math.max(alignment - GRAIN, 0);
+        long maxSize = pool.settings.shape().maxSize();
+        if (length > Bits.alignDown(maxSize, GRAIN) - padding) {
+            throw cannotAllocate(length, alignment, "together they exceed max-size (" + maxSize + " bytes)");
+        }
+        long blockSize = Bits.alignUp(Math.max(length + padding, pool.modest(nextBlockSize)), GRAIN);
+        long start = pool.offset(addBlock(blockSize));
+        long offset = align(start, alignment);
+        nextBlockSize = Math.min(GROWTH * nextBlockSize, LARGEST_BLOCK);
+        if (start + blockSize - (offset + length) < limit - next) { // the old block has more left, so go on with that
+            zero(offset, Bits.alignUp(length, GRAIN));
+            return offset;
+        }
+        zeroed = offset;
+        limit = start + blockSize;
+        return advance(offset, length);
+    }
+
+    private long addBlock(long size) {
+        if (first != NONE && otherCount == others.length) {
+            others = Arrays.copyOf(others, Math.max(4, 2 * otherCount));
+        }
+        long handle = pool.allocate(size);
+        if (first == NONE) {
+            first = handle;
+        } else {
+            others[otherCount++] = handle;
+        }
+        if (watch != null) {
+            watch.grow(size);
+        }
+        return handle;
+    }
+
+    /** Freeing again does nothing. */
+    void free() {
+        if (watch != null) {
+            watch.cancel(this);
+        }
+        if (first != NONE) {
+            free(first);
+            first = NONE;
+        }
+        while (otherCount > 0) {
+            free(others[--otherCount]);
+        }
+    }
+
+    /** No other thread has the handle, so no free can race with this one. */
+    private void free(long handle) {
+        if (!pool.takesPrecautions && pool.states.retireUnraced(handle)) {
+            pool.giveBack(handle);
+        } else {
+            pool.free(handle);
+        }
+    }
+
+    private IllegalArgumentException cannotAllocate(long size, long alignment, String reason) {
+        return new IllegalArgumentException("An arena from pool '" + pool.name() + "' cannot allocate " + size
+                + " bytes aligned to " + alignment + ": " + reason);
+    }
+}

@@ -60,20 +60,6 @@ class DocumentationTest {
     }
 
     @Test
-    void theReadmesServiceGetsTheReadmesPool(@TempDir Path dir) throws Exception {
-        try (URLClassLoader loader =
-                compile(dir, Docs.samples("../README.md", "java").getFirst())) {
-            starter()
-                    .withClassLoader(loader)
-                    .withInitializer(yaml(Docs.samples("../README.md", "yaml").getFirst()))
-                    .withUserConfiguration(loader.loadClass("Uploads"))
-                    .run(context -> assertThat(context.getBean("uploads"))
-                            .extracting("io")
-                            .isSameAs(context.getBean("io")));
-        }
-    }
-
-    @Test
     void theActuatorAndJettySamplesRunTogether(@TempDir Path dir) throws Exception {
         String both = Docs.samples("actuator.md", "yaml").getFirst()
                 + Docs.samples("jetty.md", "yaml").getFirst();

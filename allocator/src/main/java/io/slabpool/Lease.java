@@ -27,6 +27,10 @@ public final class Lease implements AutoCloseable {
     private final AbstractPool pool;
     private final long handle;
     private final long size;
+
+    /** Known ahead, so that {@link #buffer} is small enough to be inlined, and its view need not be allocated. */
+    private final long offset;
+
     private final byte sizeClass;
     private final LeakWatcher.@Nullable Watch watch;
     private boolean closed;
@@ -44,6 +48,7 @@ public final class Lease implements AutoCloseable {
         this.pool = pool;
         this.handle = handle;
         this.size = size;
+        this.offset = pool.offset(handle);
         this.sizeClass = (byte) sizeClass;
         this.watch = LeakWatcher.isSample(handle) || (sizeClass == ISSUED && pool.leakDetection == LeakDetection.FULL)
                 ? watch()
@@ -67,7 +72,7 @@ public final class Lease implements AutoCloseable {
         if (closed) {
             throw new IllegalStateException("This lease from pool '" + pool.name() + "' is closed");
         }
-        return pool.view(handle, pool.offset(handle), size);
+        return pool.view(handle, offset, size);
     }
 
     /**

@@ -16,18 +16,22 @@ public final class Housekeeper {
 
         /** Does what is due at {@code now}, and returns the nanoseconds until more will be. */
         long run(long now);
+
+        /** Returns for how many nanoseconds it may go uncalled after it has returned {@link #WHENEVER}. */
+        long patience();
     }
 
     /** From {@link Chore#run}: nothing is due, so the next round will do. */
     public static final long WHENEVER = Long.MAX_VALUE;
 
-    /** Every chore is called this often, all in one waking, which is all that a thousand idle pools cost. */
+    /** A chore with work is called at least this often. Idle ones are called only in these rounds, all in one waking. */
     private static final long ROUND = TimeUnit.MILLISECONDS.toNanos(250);
 
     /** A chore, and when it next wants to run. That time belongs to the thread on duty. */
     private static final class Entry {
         final Chore chore;
-        long due;
+        long due = System.nanoTime();
+        boolean idle;
 
         Entry(Chore chore) {
             this.chore = chore;
@@ -55,7 +59,7 @@ public final class Housekeeper {
             thread.start();
         }
         CHORES.add(new Entry(chore));
-        wake();
+        LockSupport.unpark(onDuty);
     }
 
     /** Forgets a chore. If it was the last, the thread has ended when this returns. */
@@ -84,14 +88,15 @@ public final class Housekeeper {
         long nextRound = System.nanoTime();
         while (isOnDuty()) {
             long now = System.nanoTime();
-            boolean round = WOKEN.getAndSet(false) || now - nextRound >= 0;
+            boolean woken = WOKEN.getAndSet(false);
+            boolean round = now - nextRound >= 0;
             nextRound = round ? now + ROUND : nextRound;
             long next = nextRound;
             for (Entry entry : CHORES) {
-                if (round || now - entry.due >= 0) {
+                if (woken || (now - entry.due >= 0 && (round || !entry.idle))) {
                     run(entry);
                 }
-                next = entry.due - next < 0 ? entry.due : next;
+                next = !entry.idle && entry.due - next < 0 ? entry.due : next;
             }
             Thread.interrupted(); // a stray interrupt would turn every later sleep into a spin
             if (isOnDuty() && !WOKEN.get()) {
@@ -104,7 +109,9 @@ public final class Housekeeper {
         long now = System.nanoTime();
         entry.due = now + ROUND;
         try {
-            entry.due = now + Math.min(entry.chore.run(now), ROUND);
+            long wait = entry.chore.run(now);
+            entry.idle = wait == WHENEVER;
+            entry.due = now + (entry.idle ? entry.chore.patience() - ROUND : Math.min(wait, ROUND));
         } catch (Throwable e) {
             Log.warn("Housekeeping failed and will be tried again", e);
         }

@@ -24,10 +24,16 @@ public record Pace(Duration releaseDelay, double compactionShare) {
     static final long STINT = TimeUnit.MICROSECONDS.toNanos(500);
 
     private static final long SHORTEST_GAP = TimeUnit.MILLISECONDS.toNanos(1);
+    private static final long LONGEST_PATIENCE = TimeUnit.MILLISECONDS.toNanos(1500);
     private static final long LONGEST_REST = TimeUnit.MILLISECONDS.toNanos(5);
 
     long gap() {
         return Math.max(TimeUnit.NANOSECONDS.convert(releaseDelay) / SWEEPS_PER_DELAY, SHORTEST_GAP);
+    }
+
+    /** How long an idle pool may go without a look. */
+    long patience() {
+        return Math.min(gap(), LONGEST_PATIENCE);
     }
 
     /**

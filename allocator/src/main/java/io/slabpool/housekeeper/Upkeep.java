@@ -92,6 +92,11 @@ public final class Upkeep implements Housekeeper.Chore {
         }
     }
 
+    @Override
+    public long patience() {
+        return pace.patience();
+    }
+
     /** Compacts, releases all that is vacant, and returns how many bytes that was. */
     public long trim() {
         lock.lock();

@@ -241,7 +241,7 @@ public final class Slabs {
     }
 
     void strip(Slab slab) {
-        if (region.canRelease()) {
+        if (region.canRelease() && slab.readyCount > 0) {
             slab.strip(endOf(slab.span), region, quota);
         }
     }

@@ -120,7 +120,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     /**
      * Sets whether a view throws {@link IllegalStateException} once its lease, pin or handle has ended, instead of
      * reaching the next owner's bytes. By default it does not. This is for tests and for hunting a bug: ending a block
-     * that has had a view then takes tens of microseconds, and throws if an I/O operation is still using the view.
+     * that has had a view then interrupts every thread for a moment, and throws if an I/O operation is still using the view.
      * Access through {@link Pool#memory} is not guarded. It needs native access.
      */
     public B guardViews(boolean guard) {

@@ -20,13 +20,13 @@ final class Precautions {
     Precautions(Settings settings, Slabs slabs) {
         this.slabs = slabs;
         this.history = settings.leakDetection() == LeakDetection.FULL ? new BlockHistory(slabs) : null;
-        this.guards = settings.guardViews() ? guardsFor(settings.name()) : null;
+        this.guards = settings.guardViews() ? guardsFor(settings.name(), slabs) : null;
         this.needed = history != null || guards != null || settings.shape().wipeOnFree();
     }
 
-    private static ViewGuards guardsFor(String poolName) {
+    private static ViewGuards guardsFor(String poolName, Slabs slabs) {
         try {
-            return new ViewGuards();
+            return new ViewGuards(slabs.memory());
         } catch (IllegalCallerException denied) {
             throw new IllegalStateException(Messages.cannotGuard(poolName), denied);
         }

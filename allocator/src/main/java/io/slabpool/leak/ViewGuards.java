@@ -14,25 +14,34 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ViewGuards {
 
+    /** The pool's whole range, in the scope of one owner's arena. */
+    private record Guard(Arena arena, MemorySegment range) {}
+
     private final PollingLock lock = new PollingLock();
-    private final Map<Object, Arena> arenas = new HashMap<>();
+    private final Map<Object, Guard> guards = new HashMap<>();
+    private final MemorySegment range;
 
     /**
-     * Creates the guards of one pool.
+     * Creates the guards of one pool's range.
      *
      * @throws IllegalCallerException if native access is denied
      */
-    public ViewGuards() {
-        guard(this, MemorySegment.NULL);
-        end(this);
+    public ViewGuards(MemorySegment range) {
+        this.range = range;
+        newGuard().arena.close();
     }
 
     /** Returns a view of the same bytes that lasts until its owner's views are ended. */
-    @SuppressWarnings({"restricted", "MustBeClosedChecker"})
     public MemorySegment guard(Object owner, MemorySegment view) {
-        Arena arena = lock.holding(() -> arenas.computeIfAbsent(owner, _ -> Arena.ofShared()));
-        // The arena holds its actions, and through this one the pool's range, which therefore stays mapped.
-        return view.reinterpret(arena, _ -> Objects.requireNonNull(view));
+        Guard guard = lock.holding(() -> guards.computeIfAbsent(owner, _ -> newGuard()));
+        return guard.range.asSlice(view.address() - range.address(), view.byteSize());
+    }
+
+    @SuppressWarnings({"restricted", "MustBeClosedChecker"})
+    private Guard newGuard() {
+        Arena arena = Arena.ofShared();
+        // The arena holds this action, and through it the range, which therefore stays mapped.
+        return new Guard(arena, range.reinterpret(arena, _ -> Objects.requireNonNull(range)));
     }
 
     /**
@@ -41,12 +50,12 @@ public final class ViewGuards {
      * @throws IllegalStateException if an I/O operation or a native call is using one; nothing changes
      */
     public void end(Object owner) {
-        Arena arena = lock.<@Nullable Arena>holding(() -> arenas.remove(owner));
-        if (arena != null) {
+        Guard guard = lock.<@Nullable Guard>holding(() -> guards.remove(owner));
+        if (guard != null) {
             try {
-                arena.close();
+                guard.arena.close();
             } catch (IllegalStateException e) {
-                lock.<@Nullable Arena>holding(() -> arenas.put(owner, arena));
+                lock.<@Nullable Guard>holding(() -> guards.put(owner, guard));
                 throw new IllegalStateException(
                         "A view of this block is in use by an I/O operation or a native call. Wait for that to end.",
                         e);

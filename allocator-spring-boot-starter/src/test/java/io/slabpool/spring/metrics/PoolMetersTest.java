@@ -302,7 +302,11 @@ class PoolMetersTest {
         pool.trim();
         pool.relocate(handles[handles.length - 1]);
         pool.trim();
-        pool.free(pool.allocate());
+        while (pool.stats().cachedBytes() == 0) { // until this thread has been busy enough to earn a cache
+            for (int i = 0; i < 100; i++) {
+                pool.free(pool.allocate());
+            }
+        }
         for (int i = 0; i < 3; i++) {
             assertThatExceptionOfType(InvalidHandleException.class).isThrownBy(() -> pool.free(Pool.NONE));
         }

@@ -89,6 +89,20 @@ class CacheSizingTest extends PoolTest {
     }
 
     @Test
+    void aRateThatEarnsACacheOfSmallSlotsEarnsNoneOfLargeOnes() {
+        VariablePool pool = open(timed(VariablePool.builder("steady")));
+
+        for (int turn = 0; turn < 1000; turn++) {
+            nanos.addAndGet(Duration.ofMillis(1).toNanos());
+            bursts(pool, 1, 1, KIB);
+            bursts(pool, 1, 1, 64 * KIB);
+        }
+
+        assertThat(classOf(pool, KIB).cachedSlots()).isPositive();
+        assertThat(classOf(pool, 64 * KIB).cachedSlots()).isZero();
+    }
+
+    @Test
     void aBusyThreadReachesTheCacheSizeAndRaisingItRemovesTheEvictions() {
         VariablePool pool = open(timed(VariablePool.builder("busy")));
         bursts(pool, 10, 1000, 64);

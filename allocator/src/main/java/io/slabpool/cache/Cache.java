@@ -207,7 +207,7 @@ public final class Cache extends Ring {
         double rate = usage.endSample(family.now());
         long slotSize = sizeClass.blockSize();
         int more = Sizing.grown(capacity, slotSize, family.ceiling()) - capacity;
-        if (more > 0 && Sizing.earnsMore(rate) && family.gate().isOpen()) {
+        if (more > 0 && Sizing.earnsMore(rate, slotSize) && family.gate().isOpen()) {
             if (capacity == 0) {
                 usage.forgetObservations();
             }

@@ -59,8 +59,9 @@ public final class Sizing {
         return Math.max(SAMPLE, capacity);
     }
 
-    static boolean earnsMore(double rateThroughSlabs) {
-        return rateThroughSlabs >= EARNING_RATE;
+    /** A large slot saves no more time than a small one and keeps more memory, so it must come up to four times as fast. */
+    static boolean earnsMore(double rateThroughSlabs, long slotSize) {
+        return rateThroughSlabs >= EARNING_RATE * Math.clamp(slotSize / LARGE_SLOT, 1, 4);
     }
 
     static boolean keepsCapacity(double rateOfUse) {

@@ -31,6 +31,7 @@ public final class Housekeeper {
     private static final class Entry {
         final Chore chore;
         long due = System.nanoTime();
+        long lastBusy = due;
         boolean idle;
 
         Entry(Chore chore) {
@@ -111,7 +112,12 @@ public final class Housekeeper {
         try {
             long wait = entry.chore.run(now);
             entry.idle = wait == WHENEVER;
-            entry.due = now + (entry.idle ? entry.chore.patience() - ROUND : Math.min(wait, ROUND));
+            if (entry.idle) { // what was busy a moment ago may soon be so again
+                entry.due = now + Math.min(entry.chore.patience(), (now - entry.lastBusy) / 4) - ROUND;
+            } else {
+                entry.lastBusy = now;
+                entry.due = now + Math.min(wait, ROUND);
+            }
         } catch (Throwable e) {
             Log.warn("Housekeeping failed and will be tried again", e);
         }

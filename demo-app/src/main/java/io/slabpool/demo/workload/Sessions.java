@@ -4,10 +4,8 @@ import io.slabpool.Movable;
 import io.slabpool.Pin;
 import io.slabpool.PoolExhaustedException;
 import io.slabpool.VariablePool;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Small values in movable blocks. Like the index's entries, a burst's survivors are scattered over its pages. But nothing
@@ -25,57 +23,46 @@ final class Sessions implements Actor {
     private final Stamps stamps;
     private final long peakBytes;
     private final RandomGenerator random;
-    private final List<Session> held = new ArrayList<>();
-    private long heldBytes;
+    private final Holdings<Session> held;
 
     Sessions(VariablePool pool, Stamps stamps, long peakBytes, RandomGenerator random) {
         this.pool = pool;
         this.stamps = stamps;
         this.peakBytes = peakBytes;
         this.random = random;
+        this.held = new Holdings<>(session -> session.value().size(), random);
     }
 
     @Override
     public void step(Phase phase, double progress) {
         long target = (long) Math.ceil(peakBytes * phase.level(progress));
         if (phase != Phase.QUIET) {
-            growTo(target);
+            held.growTo(target, this::open);
         }
-        shrinkTo(target);
-        for (int i = 0; i < READS_PER_TICK && !held.isEmpty(); i++) {
-            check(held.get(random.nextInt(held.size())));
-        }
+        held.shrinkTo(target, this::close);
+        held.sample(READS_PER_TICK, this::check);
     }
 
     @Override
     public void clear() {
-        shrinkTo(0);
+        held.shrinkTo(0, this::close);
     }
 
-    private void growTo(long bytes) {
-        while (heldBytes < bytes) {
-            Session session;
-            try {
-                session = new Session(pool.movable(random.nextInt(SMALLEST, LARGEST)), random.nextLong());
-            } catch (PoolExhaustedException _) {
-                return;
-            }
+    private @Nullable Session open() {
+        try {
+            Session session = new Session(pool.movable(random.nextInt(SMALLEST, LARGEST)), random.nextLong());
             try (Pin pin = session.value().pin()) {
                 stamps.write(pin.segment(), session.stamp());
             }
-            held.add(session);
-            heldBytes += session.value().size();
+            return session;
+        } catch (PoolExhaustedException _) {
+            return null;
         }
     }
 
-    private void shrinkTo(long bytes) {
-        while (heldBytes > bytes) {
-            Collections.swap(held, random.nextInt(held.size()), held.size() - 1);
-            Session last = held.removeLast();
-            check(last);
-            heldBytes -= last.value().size();
-            last.value().close();
-        }
+    private void close(Session session) {
+        check(session);
+        session.value().close();
     }
 
     private void check(Session session) {

@@ -1,12 +1,10 @@
 package io.slabpool.demo.workload;
 
 import io.slabpool.demo.workload.Source.Block;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.List;
 import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
 
-/** One worker's blocks from one source. They die in random order, which scatters the survivors over the slabs. */
+/** One worker's blocks from one source. */
 final class WorkingSet implements Actor {
 
     private record Stamped(Block block, long stamp) {}
@@ -15,14 +13,14 @@ final class WorkingSet implements Actor {
     private final Stamps stamps;
     private final long peakBytes;
     private final RandomGenerator random;
-    private final List<Stamped> held = new ArrayList<>();
-    private long heldBytes;
+    private final Holdings<Stamped> held;
 
     WorkingSet(Source source, Stamps stamps, long peakBytes, RandomGenerator random) {
         this.source = source;
         this.stamps = stamps;
         this.peakBytes = peakBytes;
         this.random = random;
+        this.held = new Holdings<>(stamped -> stamped.block().bytes().byteSize(), random);
     }
 
     @Override
@@ -30,36 +28,28 @@ final class WorkingSet implements Actor {
         long target = (long) Math.ceil(peakBytes * phase.level(progress));
         if (phase != Phase.QUIET) {
             long churn = (long) (peakBytes * Phase.STEADY_LEVEL * random.nextDouble(0.25));
-            growTo(target + churn);
+            held.growTo(target + churn, this::allocate);
         }
-        shrinkTo(target);
+        held.shrinkTo(target, this::free);
     }
 
     @Override
     public void clear() {
-        shrinkTo(0);
+        held.shrinkTo(0, this::free);
     }
 
-    private void growTo(long bytes) {
-        while (heldBytes < bytes) {
-            Block block = source.allocate(random);
-            if (block == null) {
-                return;
-            }
-            long stamp = random.nextLong();
-            stamps.write(block.bytes(), stamp);
-            held.add(new Stamped(block, stamp));
-            heldBytes += block.bytes().byteSize();
+    private @Nullable Stamped allocate() {
+        Block block = source.allocate(random);
+        if (block == null) {
+            return null;
         }
+        long stamp = random.nextLong();
+        stamps.write(block.bytes(), stamp);
+        return new Stamped(block, stamp);
     }
 
-    private void shrinkTo(long bytes) {
-        while (heldBytes > bytes && !held.isEmpty()) {
-            Collections.swap(held, random.nextInt(held.size()), held.size() - 1);
-            Stamped last = held.removeLast();
-            stamps.check(source.poolName(), last.block().bytes(), last.stamp());
-            heldBytes -= last.block().bytes().byteSize();
-            last.block().free().run();
-        }
+    private void free(Stamped stamped) {
+        stamps.check(source.poolName(), stamped.block().bytes(), stamped.stamp());
+        stamped.block().free().run();
     }
 }

@@ -27,6 +27,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
+import java.util.zip.GZIPInputStream;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLParameters;
@@ -79,12 +80,31 @@ public final class Clients implements AutoCloseable {
     }
 
     public HttpResponse<?> checkDownload(int size, int seed) throws Exception {
-        HttpRequest request = HttpRequest.newBuilder(uri("http", "/download?size=" + size + "&seed=" + seed))
-                .build();
-        HttpResponse<byte[]> response = client.send(request, BodyHandlers.ofByteArray());
+        HttpResponse<byte[]> response = client.send(download(size, seed).build(), BodyHandlers.ofByteArray());
         assertThat(response.version()).isEqualTo(version);
         assertThat(digest(response.body())).isEqualTo(digest(content(size, seed)));
         return response;
+    }
+
+    public void checkCompressedDownload(int size, int seed) throws Exception {
+        HttpRequest request =
+                download(size, seed).header("Accept-Encoding", "gzip").build();
+        try (InputStream body = new GZIPInputStream(
+                client.send(request, BodyHandlers.ofInputStream()).body())) {
+            assertThat(digest(body.readAllBytes())).isEqualTo(digest(content(size, seed)));
+        }
+    }
+
+    /** Over HTTP/2 this resets one stream, and leaves the connection open. */
+    public void cancelDownload() throws Exception {
+        try (InputStream body = client.send(download(900_000_000, 0).build(), BodyHandlers.ofInputStream())
+                .body()) {
+            assertThat(body.readNBytes(50_000)).hasSize(50_000);
+        }
+    }
+
+    private HttpRequest.Builder download(int size, int seed) {
+        return HttpRequest.newBuilder(uri("http", "/download?size=" + size + "&seed=" + seed));
     }
 
     private HttpResponse<?> checkUpload(int size, int seed) throws Exception {

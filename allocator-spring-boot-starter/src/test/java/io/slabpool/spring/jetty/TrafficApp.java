@@ -45,13 +45,13 @@ class TrafficApp {
         return new ServletRegistrationBean<>(new Traffic(), "/download", "/upload", "/hold", "/held", "/finish", "/gc");
     }
 
-    static void write(OutputStream out, long size, int seed) throws IOException {
+    private static void write(OutputStream out, long size, int seed) throws IOException {
         for (long at = 0; at < size; at += CHUNK) {
             out.write(Noise.bytes(), Noise.start(at, seed), (int) Math.min(CHUNK, size - at));
         }
     }
 
-    static String digest(InputStream in) throws IOException {
+    private static String digest(InputStream in) throws IOException {
         try (in) {
             MessageDigest digest = MessageDigest.getInstance("SHA-256");
             in.transferTo(new DigestOutputStream(OutputStream.nullOutputStream(), digest));

@@ -21,6 +21,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -31,6 +32,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.platform.testkit.engine.EngineTestKit;
 import org.springframework.context.ApplicationContext;
 import org.springframework.test.web.reactive.server.WebTestClient;
+import org.springframework.test.web.servlet.assertj.MockMvcTester;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
@@ -40,6 +42,10 @@ class ManualSamplesTest {
 
     private static final ClassLoader OWN_LOADER = ManualSamplesTest.class.getClassLoader();
 
+    private static final String README = "../README.md";
+    private static final Pattern CLASS_NAME = Pattern.compile("class (\\w+) \\{");
+    private static final int LIMIT = 10 << 20;
+
     private static URLClassLoader project;
 
     @BeforeAll
@@ -47,12 +53,22 @@ class ManualSamplesTest {
         List<String> samples = new ArrayList<>(Docs.samples("configuration.md", "java"));
         samples.removeIf(sample -> !sample.startsWith("import"));
         samples.addAll(Docs.samples("testing-your-code.md", "java"));
-        samples.add("@org.springframework.boot.autoconfigure.SpringBootApplication class App {}");
+        samples.replaceAll(sample -> "package shop;\n" + sample);
+        Docs.samples(README, "java").stream()
+                .filter(sample -> sample.startsWith("package"))
+                .forEach(samples::add);
+        Files.writeString(
+                dir.resolve("application.yml"), Docs.samples(README, "yaml").getLast());
         List<String> arguments = new ArrayList<>(List.of(
                 "-proc:none", "-parameters", "-d", dir.toString(), "-cp", System.getProperty("java.class.path")));
         for (String sample : samples) {
-            Path source = dir.resolve("Sample" + arguments.size() + ".java");
-            arguments.add(Files.writeString(source, "package shop;\n" + sample).toString());
+            String name = CLASS_NAME
+                    .matcher(sample)
+                    .results()
+                    .findFirst()
+                    .orElseThrow()
+                    .group(1);
+            arguments.add(Files.writeString(dir.resolve(name + ".java"), sample).toString());
         }
         assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments.toArray(String[]::new)))
                 .isZero();
@@ -67,7 +83,7 @@ class ManualSamplesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"shop.ChecksumControllerTest, 3", "shop.BufferTest, 1"})
+    @CsvSource({"com.example.UploadControllerTest, 3", "shop.BufferTest, 1"})
     void theSampleTestsPass(String sample, int tests) throws Exception {
         EngineTestKit.engine("junit-jupiter")
                 .selectors(selectClass(project.loadClass(sample)))
@@ -79,14 +95,15 @@ class ManualSamplesTest {
 
     @Test
     void aRealServerGivesTheSameAnswersToBodiesOfUnknownLength() throws Exception {
-        try (var app = Apps.serve(project.loadClass("shop.App"), "allocator.pools.io.max-size=4MB")) {
+        try (var app =
+                Apps.serve(project.loadClass("com.example.UploadApplication"), "allocator.pools.io.max-size=16MB")) {
             VariablePool io = app.getBean(VariablePool.class);
-            try (Lease _ = io.lease(4 << 20)) {
+            try (Lease _ = io.lease(16 << 20)) {
                 assertThat(upload(app, 10)).isEqualTo(503);
             }
             assertThat(upload(app, 0)).isEqualTo(200);
-            assertThat(upload(app, 1 << 20)).isEqualTo(200);
-            assertThat(upload(app, (1 << 20) + 1)).isEqualTo(413);
+            assertThat(upload(app, LIMIT)).isEqualTo(200);
+            assertThat(upload(app, LIMIT + 1)).isEqualTo(413);
             assertThat(io.stats().liveBlocks()).isZero();
         }
     }
@@ -103,11 +120,16 @@ class ManualSamplesTest {
 
     @ParameterizedTest
     @CsvSource({"100, 503", "101, 413"})
-    void theAdviceWorksInWebFlux(int bytes, int status) throws Exception {
+    void theAdviceWorksInMvcAndInWebFlux(int bytes, int status) throws Exception {
         try (VariablePool io = VariablePool.builder("io").maxSize(4 << 20).build();
                 Lease _ = io.lease(4 << 20)) {
+            Class<?> advice = project.loadClass("shop.PoolAdvice");
+            MockMvcTester mvc = MockMvcTester.of(
+                    List.of(new Spooler(io)),
+                    builder -> builder.setControllerAdvice(advice).build());
+            assertThat(mvc.get().uri("/?bytes=" + bytes)).hasStatus(status);
             WebTestClient.bindToController(new Spooler(io))
-                    .controllerAdvice(project.loadClass("shop.PoolAdvice"))
+                    .controllerAdvice(advice)
                     .build()
                     .get()
                     .uri("/?bytes=" + bytes)
@@ -118,7 +140,7 @@ class ManualSamplesTest {
     }
 
     private static int upload(ApplicationContext app, int bytes) throws IOException, InterruptedException {
-        HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + Apps.port(app) + "/checksum"))
+        HttpRequest request = HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + Apps.port(app) + "/uploads"))
                 .POST(BodyPublishers.ofInputStream(() -> new ByteArrayInputStream(new byte[bytes])))
                 .build();
         try (HttpClient client =

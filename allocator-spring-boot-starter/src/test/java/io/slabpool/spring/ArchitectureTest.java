@@ -61,9 +61,8 @@ class ArchitectureTest {
     }
 
     @Test
-    void onlyWhatUsersNeedIsPublic() {
+    void onlyWhatUsersOrOtherPackagesNeedIsPublic() {
         assertThat(STARTER)
-                .filteredOn(type -> !type.getPackageName().endsWith(".properties"))
                 .filteredOn(
                         type -> type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
                 .extracting(JavaClass::getSimpleName)
@@ -75,6 +74,11 @@ class ArchitectureTest {
                         "PoolRegistry",
                         "SlabByteBufAllocator",
                         "PoolBuilderCustomizer",
-                        "AllocatorAutoConfiguration");
+                        "AllocatorAutoConfiguration",
+                        // No API, as their package says.
+                        "AllocatorConfigurationException",
+                        "Names",
+                        "PoolDefinitions",
+                        "Values");
     }
 }

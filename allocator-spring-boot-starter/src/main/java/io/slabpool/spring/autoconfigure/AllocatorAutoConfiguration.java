@@ -20,8 +20,6 @@ import org.springframework.core.env.Environment;
 @Import(PoolBeanRegistrar.class)
 public final class AllocatorAutoConfiguration {
 
-    static final String REGISTRY_BEAN = "allocatorPoolRegistry";
-
     AllocatorAutoConfiguration() {}
 
     @Bean
@@ -31,17 +29,12 @@ public final class AllocatorAutoConfiguration {
     }
 
     @Bean
-    static ShutdownReport allocatorShutdownReport(ObjectProvider<PoolRegistry> registry) {
-        return new ShutdownReport(registry);
+    static PoolReport allocatorPoolReport(ObjectProvider<PoolRegistry> registry) {
+        return new PoolReport(registry::getObject, Runtime.getRuntime().maxMemory(), PoolReport.containerMemory());
     }
 
-    @Bean(REGISTRY_BEAN)
+    @Bean(BeanPoolRegistry.BEAN_NAME)
     PoolRegistry allocatorPoolRegistry(ConfigurableListableBeanFactory beanFactory) {
-        return new BeanPoolRegistry((DefaultListableBeanFactory) beanFactory, REGISTRY_BEAN);
-    }
-
-    @Bean
-    StartupReport allocatorStartupReport(PoolRegistry registry) {
-        return new StartupReport(registry, Runtime.getRuntime().maxMemory(), StartupReport.containerMemory());
+        return new BeanPoolRegistry((DefaultListableBeanFactory) beanFactory);
     }
 }

@@ -19,15 +19,15 @@ import org.springframework.beans.factory.support.RootBeanDefinition;
  */
 final class BeanPoolRegistry implements PoolRegistry {
 
+    static final String BEAN_NAME = "allocatorPoolRegistry";
+
     private final DefaultListableBeanFactory beanFactory;
-    private final String ownBeanName;
 
     /** Threads that race to set it find the same pools. A lock could deadlock with the bean factory's. */
     private volatile @Nullable Map<String, Pool> all;
 
-    BeanPoolRegistry(DefaultListableBeanFactory beanFactory, String ownBeanName) {
+    BeanPoolRegistry(DefaultListableBeanFactory beanFactory) {
         this.beanFactory = beanFactory;
-        this.ownBeanName = ownBeanName;
     }
 
     @Override
@@ -92,7 +92,7 @@ final class BeanPoolRegistry implements PoolRegistry {
     private @Nullable Pool fetch(String beanName) {
         Object bean = beanFactory.getBean(beanName);
         // Whoever depends on the registry is then destroyed before the pool.
-        beanFactory.registerDependentBean(beanName, ownBeanName);
+        beanFactory.registerDependentBean(beanName, BEAN_NAME);
         return bean instanceof Pool pool ? pool : null;
     }
 

@@ -1,7 +1,6 @@
 package io.slabpool.spring.autoconfigure;
 
 import io.slabpool.Pool;
-import io.slabpool.spring.properties.PoolDefinition;
 import io.slabpool.spring.properties.PoolDefinitions;
 import java.util.Optional;
 import org.springframework.beans.factory.annotation.Qualifier;
@@ -33,25 +32,21 @@ final class PoolBeanRegistrar implements ImportBeanDefinitionRegistrar {
 
     @Override
     public void registerBeanDefinitions(AnnotationMetadata importer, BeanDefinitionRegistry registry) {
-        PoolDefinitions.read(environment).pools().forEach(pool -> register(pool, registry));
+        new PoolDefinitions(environment).forEach((pool, type) -> register(pool, type, registry));
     }
 
     /** Defines the pool's bean if it has none, or if a property that came late has changed the pool's kind. */
-    static void register(PoolDefinition pool, BeanDefinitionRegistry registry) {
-        // An application may well have an Orders component and an orders pool. The qualifier finds the pool anyway.
-        String beanName = beanOf(pool.name(), registry)
-                .orElse(registry.isBeanNameInUse(pool.name()) ? spareName(pool.name()) : pool.name());
-        if (poolOf(beanName, registry).isPresent()) {
-            boolean exists = ((SingletonBeanRegistry) registry).containsSingleton(beanName);
-            if (exists
-                    || pool.type()
-                            .getName()
-                            .equals(registry.getBeanDefinition(beanName).getBeanClassName())) {
-                return;
-            }
+    static void register(String pool, Class<? extends Pool> type, BeanDefinitionRegistry registry) {
+        String beanName = beanOf(pool, registry).orElse(null);
+        if (beanName == null) {
+            // An application may well have an Orders component and an orders pool. The qualifier finds the pool anyway.
+            registry.registerBeanDefinition(
+                    registry.isBeanNameInUse(pool) ? spareName(pool) : pool, define(pool, type));
+        } else if (!((SingletonBeanRegistry) registry).containsSingleton(beanName)
+                && !type.getName().equals(registry.getBeanDefinition(beanName).getBeanClassName())) {
             registry.removeBeanDefinition(beanName);
+            registry.registerBeanDefinition(beanName, define(pool, type));
         }
-        registry.registerBeanDefinition(beanName, define(pool.name(), pool.type()));
     }
 
     /** Returns the name of a configured pool's bean. */

@@ -1,14 +1,9 @@
 package io.slabpool.spring.autoconfigure;
 
-import static java.util.Objects.requireNonNull;
-
 import io.slabpool.Pool;
 import io.slabpool.spring.PoolBuilderCustomizer;
-import io.slabpool.spring.properties.PoolDefinition;
 import io.slabpool.spring.properties.PoolDefinitions;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -33,41 +28,39 @@ final class PoolFactory
 
     private final Environment environment;
     private final ObjectProvider<PoolBuilderCustomizer> customizers;
-    private final Map<String, PoolDefinition> definitions = new ConcurrentHashMap<>();
     private final List<Pool> opened = new CopyOnWriteArrayList<>();
+    private volatile PoolDefinitions definitions;
 
     PoolFactory(Environment environment, ObjectProvider<PoolBuilderCustomizer> customizers) {
         this.environment = environment;
         this.customizers = customizers;
+        this.definitions = new PoolDefinitions(environment);
     }
 
     /** Under Spring AOT no import is processed at run time, and this is where the pools get their beans. */
     @Override
     public void postProcessBeanDefinitionRegistry(BeanDefinitionRegistry registry) {
-        PoolDefinitions.read(environment).pools().forEach(pool -> define(pool, registry));
+        definitions.forEach((pool, type) -> PoolBeanRegistrar.register(pool, type, registry));
     }
 
     /** Reads the properties once more, now that post-processors and {@code DynamicPropertyRegistrar}s have added theirs. */
     @Override
     public void initialize(ListableBeanFactory beanFactory) {
-        PoolDefinitions latest = PoolDefinitions.read(environment);
-        latest.defaults().bind(); // a bad default is refused even while every pool overrides it
-        latest.pools().forEach(pool -> define(pool, (BeanDefinitionRegistry) beanFactory));
-    }
-
-    private void define(PoolDefinition pool, BeanDefinitionRegistry registry) {
-        PoolDefinition earlier = definitions.put(pool.name(), pool);
-        boolean isOpen = opened.stream().anyMatch(open -> open.name().equals(pool.name()));
-        if (isOpen && earlier != null && !earlier.bind().equals(pool.bind())) {
-            log.warn("Pool '" + pool.name() + "' keeps its earlier settings: it was needed, perhaps by the web server,"
-                    + " before its properties changed. In a test, set them with @DynamicPropertySource instead.");
+        PoolDefinitions earlier = definitions;
+        definitions = new PoolDefinitions(environment);
+        definitions.checkDefaults();
+        postProcessBeanDefinitionRegistry((BeanDefinitionRegistry) beanFactory);
+        for (Pool pool : opened) {
+            if (!definitions.agreeOn(pool.name(), earlier)) {
+                log.warn("Pool '" + pool.name() + "' keeps its earlier settings: it was needed, perhaps by the"
+                        + " web server, before its properties changed."
+                        + " In a test, set them with @DynamicPropertySource instead.");
+            }
         }
-        PoolBeanRegistrar.register(pool, registry);
     }
 
     Pool open(String name) {
-        Pool pool = requireNonNull(definitions.get(name))
-                .build(customizers.orderedStream().toList());
+        Pool pool = definitions.build(name, customizers.orderedStream().toList());
         opened.add(pool);
         return pool;
     }

@@ -81,7 +81,7 @@ final class PoolInjectionFailureAnalyzer extends AbstractInjectionFailureAnalyze
     }
 
     private String fix(Wanted wanted, Map<String, Class<?>> pools) {
-        if (!beanFactory.containsBeanDefinition(AllocatorAutoConfiguration.REGISTRY_BEAN)) {
+        if (!beanFactory.containsBeanDefinition(BeanPoolRegistry.BEAN_NAME)) {
             return "The starter is off. Check allocator.enabled and spring.autoconfigure.exclude, and give a slice test"
                     + " its pools with @AutoConfigurePools.";
         }

@@ -1,14 +1,13 @@
 package io.slabpool.spring.endpoint;
 
 import io.slabpool.Pool;
+import io.slabpool.PoolStats;
 import io.slabpool.spring.PoolRegistry;
-import io.slabpool.spring.properties.Spelling;
 import io.slabpool.spring.properties.Values;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -61,17 +60,17 @@ final class AllocatorEndpoint {
         if (cacheSize == null && releaseDelay == null && trim == null) {
             throw badRequest("Nothing to change: give cacheSize, releaseDelay or trim", null);
         }
-        Optional<Integer> slots = parse("cacheSize", cacheSize, Values::slots);
-        Optional<Duration> delay = parse("releaseDelay", releaseDelay, Values::delay);
-        boolean trimNow = parse("trim", trim, Values::flag).orElse(false);
+        Optional<Integer> slots = parse("cacheSize", cacheSize, Integer.class);
+        Optional<Duration> delay = parse("releaseDelay", releaseDelay, Duration.class);
+        boolean trimNow = parse("trim", trim, boolean.class).orElse(false);
 
         slots.ifPresent(pool::setCacheSize);
         delay.ifPresent(pool::setReleaseDelay);
-        Tuned tuned = new Tuned(trimNow ? pool.trim() : 0, PoolDescriptor.of(pool));
-        log.info("Pool '" + name + "' was tuned through the endpoint: cache-size "
-                + tuned.pool().settings().cacheSize() + ", release-delay "
-                + tuned.pool().settings().releaseDelay() + ", " + Spelling.roughly(tuned.trimmedBytes()) + " trimmed");
-        return tuned;
+        long trimmed = trimNow ? pool.trim() : 0;
+        PoolStats stats = pool.stats();
+        log.info("Pool '" + name + "' was tuned through the endpoint: cache-size " + stats.cacheSize()
+                + ", release-delay " + stats.releaseDelay() + ", " + trimmed + " bytes trimmed");
+        return new Tuned(trimmed, PoolDescriptor.of(pool));
     }
 
     private Optional<Pool> find(String name) {
@@ -80,9 +79,9 @@ final class AllocatorEndpoint {
                 .findFirst();
     }
 
-    private static <T> Optional<T> parse(String parameter, @Nullable String value, Function<String, T> parser) {
+    private static <T> Optional<T> parse(String parameter, @Nullable String value, Class<T> type) {
         try {
-            return Optional.ofNullable(value).map(parser);
+            return Optional.ofNullable(value).map(text -> Values.read(text, type));
         } catch (IllegalArgumentException e) {
             throw badRequest("Invalid " + parameter + " '" + value + "': must be " + e.getMessage(), e);
         }

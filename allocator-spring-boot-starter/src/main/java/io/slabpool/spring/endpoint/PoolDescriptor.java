@@ -7,7 +7,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 
 /** One pool as the endpoint shows it, all from one reading. The names are the JSON's, and so public. */
@@ -15,10 +14,10 @@ record PoolDescriptor(
         String name,
         String kind,
         String backEnd,
-        Settings settings,
+        Map<String, Object> settings,
         Map<String, Object> statistics,
         List<Long> slabsByOccupancy,
-        List<SizeClass> sizeClasses)
+        List<Map<String, Object>> sizeClasses)
         implements OperationResponseBody {
 
     static PoolDescriptor of(Pool pool) {
@@ -27,10 +26,29 @@ record PoolDescriptor(
                 pool.name(),
                 stats.slotSize() > 0 ? "fixed" : "variable",
                 stats.backEnd(),
-                new Settings(stats),
+                settings(stats),
                 statistics(stats),
                 stats.slabsByOccupancy(),
-                stats.sizeClasses().stream().map(SizeClass::new).toList());
+                stats.sizeClasses().stream().map(PoolDescriptor::sizeClass).toList());
+    }
+
+    private static Map<String, Object> settings(PoolStats stats) {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        if (stats.slotSize() > 0) {
+            fields.put("slotSize", stats.slotSize());
+        }
+        fields.put("alignment", stats.alignment());
+        fields.put("maxSize", stats.maxBytes());
+        fields.put("slabSize", stats.slabSize());
+        fields.put("cacheSize", stats.cacheSize());
+        fields.put("maxCachedSize", stats.maxCachedBytes());
+        fields.put("releaseDelay", stats.releaseDelay().toString());
+        fields.put("compactionShare", stats.compactionShare());
+        fields.put("wipeOnFree", stats.wipeOnFree());
+        fields.put("leakDetection", stats.leakDetection().name().toLowerCase(Locale.ROOT));
+        fields.put("guardViews", stats.guardViews());
+        fields.put("hugePages", stats.hugePages());
+        return fields;
     }
 
     private static Map<String, Object> statistics(PoolStats stats) {
@@ -66,48 +84,14 @@ record PoolDescriptor(
         return fields;
     }
 
-    record Settings(
-            @Nullable Long slotSize,
-            long alignment,
-            long maxSize,
-            long slabSize,
-            int cacheSize,
-            long maxCachedSize,
-            String releaseDelay,
-            double compactionShare,
-            boolean wipeOnFree,
-            String leakDetection,
-            boolean guardViews,
-            boolean hugePages) {
-
-        Settings(PoolStats stats) {
-            this(
-                    stats.slotSize() > 0 ? stats.slotSize() : null,
-                    stats.alignment(),
-                    stats.maxBytes(),
-                    stats.slabSize(),
-                    stats.cacheSize(),
-                    stats.maxCachedBytes(),
-                    stats.releaseDelay().toString(),
-                    stats.compactionShare(),
-                    stats.wipeOnFree(),
-                    stats.leakDetection().name().toLowerCase(Locale.ROOT),
-                    stats.guardViews(),
-                    stats.hugePages());
-        }
-    }
-
-    record SizeClass(
-            long slotSize, long slabs, long liveBlocks, long cachedSlots, long vacantSlots, long cacheCapacity) {
-
-        SizeClass(SizeClassStats stats) {
-            this(
-                    stats.slotSize(),
-                    stats.slabs(),
-                    stats.liveBlocks(),
-                    stats.cachedSlots(),
-                    stats.vacantSlots(),
-                    stats.cacheCapacity());
-        }
+    private static Map<String, Object> sizeClass(SizeClassStats stats) {
+        Map<String, Object> fields = new LinkedHashMap<>();
+        fields.put("slotSize", stats.slotSize());
+        fields.put("slabs", stats.slabs());
+        fields.put("liveBlocks", stats.liveBlocks());
+        fields.put("cachedSlots", stats.cachedSlots());
+        fields.put("vacantSlots", stats.vacantSlots());
+        fields.put("cacheCapacity", stats.cacheCapacity());
+        return fields;
     }
 }

@@ -13,7 +13,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param pools Pools by name. Each becomes a bean, and inherits from allocator.defaults.
  */
 @ConfigurationProperties("allocator")
-public record AllocatorProperties(
+record AllocatorProperties(
         @DefaultValue("true") boolean enabled,
         @NestedConfigurationProperty PoolProperties defaults,
         Map<String, PoolProperties> pools) {}

@@ -2,71 +2,38 @@ package io.slabpool.spring.properties;
 
 import io.slabpool.FixedPool;
 import io.slabpool.InvalidSettingException;
-import io.slabpool.LeakDetection;
 import io.slabpool.Pool;
 import io.slabpool.PoolBuilder;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.PoolBuilderCustomizer;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.springframework.boot.context.properties.bind.BindException;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.MapConfigurationPropertySource;
-import org.springframework.core.convert.support.GenericConversionService;
-import org.springframework.util.unit.DataSize;
 
 /** A pool to be built, and the property behind each of its keys, so that a refusal names where the value was typed. */
-public final class PoolDefinition {
+record PoolDefinition(String name, Map<String, Property> given) {
 
-    /** From a {@link Property} and not from text, or the binder would try Boot's conversions on what these refuse. */
-    private static final GenericConversionService CONVERSIONS = new GenericConversionService();
-
-    static {
-        CONVERSIONS.addConverter(Property.class, DataSize.class, property -> property.parse(Values::size));
-        CONVERSIONS.addConverter(Property.class, Duration.class, property -> property.parse(Values::delay));
-        CONVERSIONS.addConverter(Property.class, Integer.class, property -> property.parse(Values::slots));
-        CONVERSIONS.addConverter(Property.class, Double.class, property -> property.parse(Values::share));
-        CONVERSIONS.addConverter(Property.class, Boolean.class, property -> property.parse(Values::flag));
-        CONVERSIONS.addConverter(Property.class, LeakDetection.class, property -> property.parse(Values::leakLevel));
-    }
-
-    private final String name;
-    private final Map<String, Property> given;
-
-    PoolDefinition(String name, Map<String, Property> given) {
-        this.name = name;
-        this.given = given;
-    }
-
-    public String name() {
-        return name;
-    }
-
-    public Class<? extends Pool> type() {
+    Class<? extends Pool> type() {
         return given.containsKey("slot-size") ? FixedPool.class : VariablePool.class;
     }
 
     /** Binds the values, and has the engine check each on its own. */
-    public PoolProperties bind() {
+    PoolProperties bind() {
+        MapConfigurationPropertySource values = new MapConfigurationPropertySource();
+        given.forEach((key, property) -> values.put(key, property.read(PoolProperties.typeOf(key))));
+        PoolProperties properties = new Binder(values).bindOrCreate("", PoolProperties.class);
         try {
-            PoolProperties properties = new Binder(
-                            List.of(new MapConfigurationPropertySource(given)), null, CONVERSIONS)
-                    .bindOrCreate("", PoolProperties.class);
             properties.toBuilder(name);
-            return properties;
-        } catch (BindException e) {
-            throw e.getCause() != null && e.getCause().getCause() instanceof AllocatorConfigurationException unreadable
-                    ? unreadable
-                    : e;
         } catch (InvalidSettingException refusal) {
             throw blame(refusal, "");
         }
+        return properties;
     }
 
-    public Pool build(List<PoolBuilderCustomizer> customizers) {
+    Pool build(List<PoolBuilderCustomizer> customizers) {
         PoolBuilder<?> builder = bind().toBuilder(name);
         customizers.forEach(customizer -> customizer.customize(name, builder));
         try {

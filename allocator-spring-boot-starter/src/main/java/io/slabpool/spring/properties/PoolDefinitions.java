@@ -1,50 +1,85 @@
 package io.slabpool.spring.properties;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
+import io.slabpool.Pool;
+import io.slabpool.spring.PoolBuilderCustomizer;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
 import org.springframework.core.env.Environment;
 
 /**
  * The properties under {@code allocator}, sorted into pools. Boot's binder gets one pool at a time: given the whole map,
  * it would make a second entry of {@code net-io} when an environment variable calls it {@code NETIO}.
  */
-public record PoolDefinitions(PoolDefinition defaults, List<PoolDefinition> pools) {
+public final class PoolDefinitions {
+
+    final PoolDefinition defaults;
+    private final Map<String, PoolDefinition> pools = new LinkedHashMap<>();
+
+    /** Refuses any property that has no place. Values are not read until they are bound. */
+    public PoolDefinitions(Environment environment) {
+        Map<String, List<Place>> byPool = Property.readAll(environment).stream()
+                .filter(Place::isAboutPools)
+                .map(Place::of)
+                .collect(groupingBy(Place::group, LinkedHashMap::new, toList()));
+        defaults = define("defaults", Map.of(), byPool.getOrDefault(Place.DEFAULTS, List.of()));
+        byPool.remove(Place.DEFAULTS);
+        byPool.forEach((group, places) -> {
+            refuseIfTypo(places, byPool.values());
+            pools.put(group, define(nameOf(places), defaults.given(), places));
+        });
+    }
 
     /** Reads {@code allocator.enabled} strictly, where Boot's own condition would take a typo for {@code false}. */
     public static boolean isEnabled(Environment environment) {
         return Property.readAll(environment).reversed().stream()
                 .filter(property -> property.isAt("enabled"))
                 .findFirst()
-                .map(property -> property.parse(Values::flag))
+                .map(property -> property.read(boolean.class))
                 .orElse(true);
     }
 
-    /** Refuses any property that has no place. Values are not read until they are bound. */
-    public static PoolDefinitions read(Environment environment) {
-        Map<String, List<Place>> byPool = Property.readAll(environment).stream()
-                .filter(Place::isAboutPools)
-                .map(Place::of)
-                .collect(groupingBy(Place::group, LinkedHashMap::new, toList()));
-        Map<String, Property> defaults = settings(Map.of(), byPool.getOrDefault(Place.DEFAULTS, List.of()));
-        byPool.remove(Place.DEFAULTS);
-        byPool.values().forEach(pool -> refuseIfTypo(pool, byPool.values()));
-        return new PoolDefinitions(
-                new PoolDefinition("defaults", defaults),
-                byPool.values().stream()
-                        .map(pool -> new PoolDefinition(nameOf(pool), settings(defaults, pool)))
-                        .toList());
+    /** Gives the name and the kind of each pool. */
+    public void forEach(BiConsumer<String, Class<? extends Pool>> action) {
+        pools.values().forEach(pool -> action.accept(pool.name(), pool.type()));
     }
 
-    private static Map<String, Property> settings(Map<String, Property> inherited, List<Place> own) {
-        Map<String, Property> settings = new HashMap<>(inherited);
-        own.stream().filter(Place::hasKey).forEach(place -> settings.put(place.key(), place.property()));
-        return settings;
+    public Pool build(String pool, List<PoolBuilderCustomizer> customizers) {
+        return get(pool).build(customizers);
+    }
+
+    /** Refuses a bad default even while every pool overrides it. */
+    public void checkDefaults() {
+        defaults.bind();
+    }
+
+    public boolean agreeOn(String pool, PoolDefinitions other) {
+        return get(pool).bind().equals(other.get(pool).bind());
+    }
+
+    /** Gives the path of each setting under {@code allocator}, and the property that decides it. */
+    void forEachInput(BiConsumer<String, Property> action) {
+        defaults.given().forEach((key, input) -> action.accept("defaults." + key, input));
+        for (PoolDefinition pool : pools.values()) {
+            pool.given().forEach((key, input) -> action.accept("pools." + pool.name() + "." + key, input));
+        }
+    }
+
+    private PoolDefinition get(String pool) {
+        return requireNonNull(pools.get(Names.uniform(pool)));
+    }
+
+    private static PoolDefinition define(String name, Map<String, Property> inherited, List<Place> own) {
+        Map<String, Property> given = new HashMap<>(inherited);
+        own.stream().filter(Place::hasKey).forEach(place -> given.put(place.key(), place.property()));
+        return new PoolDefinition(name, given);
     }
 
     /** Takes the earliest spelling, unless that is an environment variable's, which has lost its case and dashes. */
@@ -66,8 +101,8 @@ public record PoolDefinitions(PoolDefinition defaults, List<PoolDefinition> pool
 
     /** An override with a mistyped name would otherwise make a new pool, and leave the intended one as it was. */
     private static void refuseIfTypo(List<Place> pool, Collection<List<Place>> pools) {
-        Map<String, Property> own = settings(Map.of(), pool);
-        if (own.isEmpty() || own.containsKey("slot-size") || own.containsKey("max-size")) {
+        List<String> keys = pool.stream().filter(Place::hasKey).map(Place::key).toList();
+        if (keys.isEmpty() || keys.contains("slot-size") || keys.contains("max-size")) {
             return;
         }
         String name = nameOf(pool);

@@ -30,7 +30,7 @@ import org.springframework.util.unit.DataSize;
  * @param guardViews Whether a view throws once its block has ended. It is slow, and meant for tests.
  * @param hugePages Whether to use transparent huge pages, which suit a large, long-lived pool.
  */
-public record PoolProperties(
+record PoolProperties(
         @Nullable DataSize slotSize,
         @DefaultValue("8B") DataSize alignment,
         @DefaultValue("256MB") DataSize maxSize,
@@ -48,8 +48,12 @@ public record PoolProperties(
             .map(component -> DataObjectPropertyName.toDashedForm(component.getName()))
             .toList();
 
+    static Class<?> typeOf(String key) {
+        return PoolProperties.class.getRecordComponents()[KEYS.indexOf(key)].getType();
+    }
+
     /** Returns the settings that a pool is running with. */
-    public static PoolProperties of(PoolStats stats) {
+    static PoolProperties of(PoolStats stats) {
         return new PoolProperties(
                 stats.slotSize() > 0 ? DataSize.ofBytes(stats.slotSize()) : null,
                 DataSize.ofBytes(stats.alignment()),

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -104,9 +103,9 @@ record Property(
         return MANGLED_POOL_NAME.matcher(name).find();
     }
 
-    <T> T parse(Function<String, T> parser) {
+    <T> T read(Class<T> type) {
         try {
-            return parser.apply(value);
+            return Values.read(value, type);
         } catch (IllegalArgumentException e) {
             throw invalid(requireNonNull(e.getMessage()), "", e);
         }

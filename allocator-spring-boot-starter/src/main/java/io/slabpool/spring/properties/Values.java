@@ -1,18 +1,22 @@
 package io.slabpool.spring.properties;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slabpool.LeakDetection;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
 import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.format.annotation.DurationFormat;
 import org.springframework.util.unit.DataSize;
 
 /**
- * Reads values as people type them, and leaves the conversion of the application's other properties alone. For text that
- * is no value, each method throws an {@link IllegalArgumentException} whose message completes "must be".
+ * Reads values as people type them. Boot's converters accept fewer spellings and some slips, and one that is registered
+ * with Boot would change how the application's other properties are read.
  */
 public final class Values {
 
@@ -23,11 +27,28 @@ public final class Values {
     /** YAML hands over 0.0005 as 5.0E-4. */
     private static final Pattern SHARE = Pattern.compile("(\\d*\\.?\\d+(?:e-\\d{1,3})?) ?(%?)");
 
+    private static final Map<Class<?>, Function<String, ?>> READERS = Map.of(
+            DataSize.class, Values::size,
+            Duration.class, Values::delay,
+            Integer.class, Values::slots,
+            double.class, Values::share,
+            boolean.class, Values::flag,
+            LeakDetection.class, Values::leakLevel);
+
     private Values() {}
 
+    /**
+     * Reads text as a setting of that type.
+     *
+     * @throws IllegalArgumentException with a message that completes "must be"
+     */
+    @SuppressWarnings("unchecked") // Class.cast refuses a primitive's wrapper
+    public static <T> T read(String typed, Class<T> type) {
+        return (T) requireNonNull(READERS.get(type)).apply(tidy(typed));
+    }
+
     /** Every unit is a power of 1024, as in Spring Boot. A fraction of a byte is dropped. */
-    static DataSize size(String typed) {
-        String text = tidy(typed);
+    private static DataSize size(String text) {
         Matcher bytes = BYTES.matcher(text);
         Matcher scaled = SCALED.matcher(text);
         try {
@@ -44,8 +65,7 @@ public final class Values {
     }
 
     /** A bare number other than 0 is refused: some would mean seconds by it, and Spring Boot milliseconds. */
-    public static Duration delay(String typed) {
-        String text = tidy(typed);
+    private static Duration delay(String text) {
         Matcher simple = DELAY.matcher(text);
         try {
             if (simple.matches()) {
@@ -67,8 +87,7 @@ public final class Values {
         }
     }
 
-    public static int slots(String typed) {
-        String text = tidy(typed);
+    private static int slots(String text) {
         if (text.matches(WHOLE) && number(text).compareTo(BigDecimal.valueOf(Integer.MAX_VALUE)) <= 0) {
             return number(text).intValueExact();
         }
@@ -76,8 +95,8 @@ public final class Values {
     }
 
     /** Whether the number is in range is for the engine to say. */
-    static double share(String typed) {
-        Matcher share = SHARE.matcher(tidy(typed));
+    private static double share(String text) {
+        Matcher share = SHARE.matcher(text);
         if (!share.matches()) {
             throw new IllegalArgumentException("a share from 0 to 1, such as 0.05 or 5%, with a point for decimals");
         }
@@ -86,16 +105,16 @@ public final class Values {
                 .doubleValue();
     }
 
-    public static boolean flag(String typed) {
-        return switch (tidy(typed)) {
+    private static boolean flag(String text) {
+        return switch (text) {
             case "true", "on", "yes", "1" -> true;
             case "false", "off", "no", "0" -> false;
             default -> throw new IllegalArgumentException("true or false");
         };
     }
 
-    static LeakDetection leakLevel(String typed) {
-        return switch (tidy(typed)) {
+    private static LeakDetection leakLevel(String text) {
+        return switch (text) {
             case "off", "false" -> LeakDetection.OFF; // YAML reads a bare off as false
             case "sampled" -> LeakDetection.SAMPLED;
             case "full" -> LeakDetection.FULL;

@@ -16,7 +16,9 @@ import org.springframework.boot.test.context.SpringBootTest;
 import org.springframework.boot.test.context.SpringBootTest.WebEnvironment;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
+import org.springframework.boot.web.server.autoconfigure.ServerProperties;
 import org.springframework.context.annotation.Bean;
+import org.springframework.core.env.Environment;
 import org.springframework.test.annotation.DirtiesContext;
 import org.springframework.test.context.DynamicPropertyRegistrar;
 import org.springframework.test.context.bean.override.mockito.MockitoBean;
@@ -63,6 +65,7 @@ class SpringTestHabitsTest {
                 properties.add("allocator.pools.added.max-size", () -> "2MB");
                 properties.add("allocator.pools.http.max-size", () -> "32MB");
                 properties.add("late.slots", () -> 5);
+                properties.add("server.server-header", () -> "late");
             };
         }
     }
@@ -88,6 +91,13 @@ class SpringTestHabitsTest {
             assertThat(registry.get("io").stats().maxBytes()).isEqualTo(8 << 20);
             assertThat(nodes.stats().cacheSize()).isEqualTo(5);
             assertThat(output).containsOnlyOnce("keeps its earlier settings").contains("Pool 'http' keeps");
+        }
+
+        @Test
+        void itComesTooLateForBootsOwnServerPropertiesAsWell(
+                @Autowired ServerProperties server, @Autowired Environment environment) {
+            assertThat(environment.getProperty("server.server-header")).isEqualTo("late");
+            assertThat(server.getServerHeader()).isNull();
         }
     }
 }

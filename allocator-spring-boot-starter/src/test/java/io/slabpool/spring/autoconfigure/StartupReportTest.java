@@ -4,9 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slabpool.spring.Contexts;
 import io.slabpool.spring.PoolRegistry;
-import io.slabpool.spring.properties.Spelling;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -41,15 +42,21 @@ class StartupReportTest {
                                 "slot-size 1500B", "max-size 1536KB", "release-delay PT1M30S", "release-delay 0.25s"));
     }
 
+    @ParameterizedTest
+    @CsvSource({"0, 0B", "100, 100B", "65536, 64KB", "1610612736, 1.5GB", "2251799813685248, 2048TB"})
+    void sizesAreWrittenInTheLargestUnitTheyFill(long bytes, String text) {
+        assertThat(Spelling.roughly(bytes)).isEqualTo(text);
+    }
+
     @Test
     void warnsOnlyWhenTheLimitsAndTheHeapExceedTheMemory(CapturedOutput output) {
         runner.run(context -> {
             PoolRegistry registry = context.getBean(PoolRegistry.class);
 
-            new StartupReport(registry, 100 * MB, 116 * MB).afterSingletonsInstantiated();
+            new PoolReport(() -> registry, 100 * MB, 116 * MB).afterSingletonsInstantiated();
             assertThat(output).doesNotContain("exceed");
 
-            new StartupReport(registry, 100 * MB, 115 * MB).afterSingletonsInstantiated();
+            new PoolReport(() -> registry, 100 * MB, 115 * MB).afterSingletonsInstantiated();
             assertThat(output).contains("limits (16MB) plus the heap (100MB) exceed the 115MB", "MaxDirectMemorySize");
         });
     }
@@ -57,7 +64,6 @@ class StartupReportTest {
     @Test
     void comparesAgainstTheMemoryThatTheJvmSees(CapturedOutput output) {
         runner.withPropertyValues("allocator.defaults.max-size=1TB")
-                .run(_ ->
-                        assertThat(output).contains("exceed the " + Spelling.roughly(StartupReport.containerMemory())));
+                .run(_ -> assertThat(output).contains("exceed the " + Spelling.roughly(PoolReport.containerMemory())));
     }
 }

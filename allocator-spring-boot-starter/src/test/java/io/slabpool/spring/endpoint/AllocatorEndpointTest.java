@@ -2,6 +2,8 @@ package io.slabpool.spring.endpoint;
 
 import static io.slabpool.spring.Apps.get;
 import static io.slabpool.spring.Apps.post;
+import static io.slabpool.spring.Sources.variables;
+import static io.slabpool.spring.Sources.yaml;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -14,6 +16,7 @@ import io.slabpool.spring.Docs;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import javax.management.MBeanServer;
@@ -169,6 +172,31 @@ class AllocatorEndpointTest {
             assertThat(properties.at("/pools/orders/slabSize").asString()).isEqualTo("65536B");
             assertThat(properties.at("/pools/orders/maxCachedSize").asString()).isEqualTo("1048576B");
             assertThat(properties.at("/pools/tuned/cacheSize").asInt()).isEqualTo(cacheSize);
+        }
+    }
+
+    @Test
+    void configpropsShowsWhereEachSettingWasTyped() throws Exception {
+        String file = """
+                allocator.defaults.max-size: 1.5 GiB
+                allocator.pools.net-io.cache-size: 1
+                allocator.pools[größe 1.a].slot-size: 64
+                management.endpoints.web.exposure.include: configprops
+                management.endpoint.configprops.show-values: always
+                """;
+        try (var typed = Apps.builder(Apps.Everything.class)
+                .initializers(yaml(file), variables(Map.of("ALLOCATOR_POOLS_NET_IO_CACHE_SIZE", "2")))
+                .run()) {
+            JsonNode inputs = json(get(typed, "/actuator/configprops/allocator"))
+                    .findValue("allocatorProperties")
+                    .get("inputs");
+
+            assertThat(inputs.at("/defaults/maxSize").toString()).contains("1.5 GiB", "application.yml] - 1:");
+            assertThat(inputs.at("/pools/net-io/maxSize")).isEqualTo(inputs.at("/defaults/maxSize"));
+            assertThat(inputs.at("/pools/net-io/cacheSize").toString())
+                    .contains("\"2\"", "ALLOCATOR_POOLS_NET_IO_CACHE_SIZE");
+            assertThat(inputs.at("/pools/größe 1.a/slotSize").toString()).contains("application.yml] - 3:");
+            assertThat(inputs.at("/pools/net-io/slabSize")).hasToString("{}");
         }
     }
 

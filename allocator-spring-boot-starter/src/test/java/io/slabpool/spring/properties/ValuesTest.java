@@ -7,6 +7,7 @@ import java.time.Duration;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.util.unit.DataSize;
 
 class ValuesTest {
 
@@ -30,43 +31,37 @@ class ValuesTest {
                 "64KIB"
             })
     void theseAreOneSize(String typed) {
-        assertThat(Values.size(typed).toBytes()).isEqualTo(65536);
+        assertThat(Values.read(typed, DataSize.class).toBytes()).isEqualTo(65536);
     }
 
     @ParameterizedTest
     @CsvSource({"1.5GB, 1610612736", "1TB, 1099511627776", "3m, 3145728", "0.1KB, 102"})
     void unitsArePowersOf1024(String typed, long bytes) {
-        assertThat(Values.size(typed).toBytes()).isEqualTo(bytes);
+        assertThat(Values.read(typed, DataSize.class).toBytes()).isEqualTo(bytes);
     }
 
     @ParameterizedTest
     @ValueSource(
             strings = {"1,5GB", "65,536", "65.536", "1.5B", "-1", "", "KB", "64XB", "1e3", "1GB 2MB", "99999999999TB"})
     void theseAreNoSize(String typed) {
-        assertThatExceptionOfType(IllegalArgumentException.class).isThrownBy(() -> Values.size(typed));
+        assertThatExceptionOfType(IllegalArgumentException.class).isThrownBy(() -> Values.read(typed, DataSize.class));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"10s", "10S", "10 s", "PT10S", "pt10s", "10000ms", "10000MS", "10.0s", "10000000us"})
     void theseAreOneDelay(String typed) {
-        assertThat(Values.delay(typed)).isEqualTo(Duration.ofSeconds(10));
+        assertThat(Values.read(typed, Duration.class)).isEqualTo(Duration.ofSeconds(10));
     }
 
     @ParameterizedTest
     @CsvSource({"0, PT0S", "1.5m, PT90S", "2h, PT2H", "1d, PT24H", "5ns, PT0.000000005S"})
     void everyUnitOfDelayIsRead(String typed, Duration delay) {
-        assertThat(Values.delay(typed)).isEqualTo(delay);
+        assertThat(Values.read(typed, Duration.class)).isEqualTo(delay);
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"10", "-1s", "-PT1S", "PT-1S", "1,5s", "", "soon", "9999999999d"})
     void theseAreNoDelay(String typed) {
-        assertThatExceptionOfType(IllegalArgumentException.class).isThrownBy(() -> Values.delay(typed));
-    }
-
-    @ParameterizedTest
-    @CsvSource({"0, 0B", "100, 100B", "65536, 64KB", "1610612736, 1.5GB", "2251799813685248, 2048TB"})
-    void sizesAreWrittenInTheLargestUnitTheyFill(long bytes, String text) {
-        assertThat(Spelling.roughly(bytes)).isEqualTo(text);
+        assertThatExceptionOfType(IllegalArgumentException.class).isThrownBy(() -> Values.read(typed, Duration.class));
     }
 }

@@ -1,31 +1,37 @@
 package io.slabpool.spring.autoconfigure;
 
-import static io.slabpool.spring.properties.Spelling.exactly;
-import static io.slabpool.spring.properties.Spelling.roughly;
+import static io.slabpool.spring.autoconfigure.Spelling.exactly;
+import static io.slabpool.spring.autoconfigure.Spelling.roughly;
 
 import com.sun.management.OperatingSystemMXBean;
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import io.slabpool.spring.PoolRegistry;
 import java.lang.management.ManagementFactory;
+import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
 /**
- * Logs one line for each pool, and warns if together they could outgrow the container. Boot never makes a bean of this
- * type lazy, so every pool is built, and a bad one found, at startup.
+ * Logs the pools at startup, and the blocks that are still live at shutdown. Boot never makes a bean of this type lazy,
+ * so every pool is built, and a bad one found, at startup.
  */
-final class StartupReport implements SmartInitializingSingleton {
+final class PoolReport implements BeanFactoryPostProcessor, SmartInitializingSingleton, DisposableBean {
 
     private static final Log log = LogFactory.getLog("io.slabpool.spring");
 
-    private final PoolRegistry registry;
+    private final Supplier<PoolRegistry> registry;
     private final long heap;
     private final long memory;
+    private volatile List<Pool> pools = List.of();
 
-    StartupReport(PoolRegistry registry, long heap, long memory) {
+    PoolReport(Supplier<PoolRegistry> registry, long heap, long memory) {
         this.registry = registry;
         this.heap = heap;
         this.memory = memory;
@@ -39,10 +45,15 @@ final class StartupReport implements SmartInitializingSingleton {
                 : Long.MAX_VALUE;
     }
 
+    /** A post-processor is created before every ordinary bean, and so destroyed after them all. */
+    @Override
+    public void postProcessBeanFactory(ConfigurableListableBeanFactory beanFactory) {}
+
     @Override
     public void afterSingletonsInstantiated() {
+        pools = registry.get().pools();
         long limits = 0;
-        for (Pool pool : registry.pools()) {
+        for (Pool pool : pools) {
             PoolStats stats = pool.stats();
             log.info(describe(pool.name(), stats));
             limits += stats.maxBytes();
@@ -55,6 +66,16 @@ final class StartupReport implements SmartInitializingSingleton {
         }
     }
 
+    /** The engine reports these too, but through {@code java.util.logging}, which Boot has disconnected by now. */
+    @Override
+    public void destroy() {
+        for (Pool pool : pools) {
+            if (pool.stats().liveBlocks() > 0) {
+                log.warn("Blocks are still live at shutdown. " + pool.describeLiveBlocks());
+            }
+        }
+    }
+
     private static String describe(String name, PoolStats stats) {
         return "Pool '" + name + "': "
                 + (stats.slotSize() > 0 ? "fixed, slot-size " + exactly(stats.slotSize()) : "variable")
@@ -62,8 +83,7 @@ final class StartupReport implements SmartInitializingSingleton {
                 + ", max-size " + exactly(stats.maxBytes())
                 + ", slab-size " + exactly(stats.slabSize())
                 + ", cache-size " + stats.cacheSize()
-                + ", release-delay "
-                + exactly(stats.releaseDelay())
+                + ", release-delay " + exactly(stats.releaseDelay())
                 + ", wipe-on-free " + stats.wipeOnFree()
                 + ", leak-detection " + stats.leakDetection().name().toLowerCase(Locale.ROOT)
                 + ", guard-views " + stats.guardViews()

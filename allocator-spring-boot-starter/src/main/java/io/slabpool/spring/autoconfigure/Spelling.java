@@ -1,15 +1,15 @@
-package io.slabpool.spring.properties;
+package io.slabpool.spring.autoconfigure;
 
 import java.time.Duration;
 import java.util.Locale;
 
-/** Writes values for the log. A setting is written so that {@link Values} reads the same value back. */
-public final class Spelling {
+/** Writes values for the log. A setting is written so that, pasted into a property, it means the same. */
+final class Spelling {
 
     private Spelling() {}
 
     /** To one decimal, in the largest unit that the size fills. */
-    public static String roughly(long bytes) {
+    static String roughly(long bytes) {
         int unit = Math.min((63 - Long.numberOfLeadingZeros(bytes | 1)) / 10, 4);
         long scale = 1L << (10 * unit);
         return bytes % scale == 0
@@ -18,13 +18,13 @@ public final class Spelling {
     }
 
     /** In the largest unit that divides the size. */
-    public static String exactly(long bytes) {
+    static String exactly(long bytes) {
         int unit = bytes == 0 ? 0 : Math.min(Long.numberOfTrailingZeros(bytes) / 10, 4);
         return (bytes >> (10 * unit)) + suffix(unit);
     }
 
     /** As {@code 10s} where one unit will do, and otherwise as {@code PT1M30S}. */
-    public static String exactly(Duration delay) {
+    static String exactly(Duration delay) {
         String iso = delay.toString();
         return iso.matches("PT[\\d.]+[HMS]") ? iso.substring(2).toLowerCase(Locale.ROOT) : iso;
     }

@@ -1,0 +1,35 @@
+package io.slabpool.spring.properties;
+
+import io.slabpool.spring.PoolRegistry;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.context.properties.ConfigurationPropertiesBindHandlerAdvisor;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Scope;
+import org.springframework.core.env.Environment;
+
+/** Shows the pools' settings in the {@code configprops} endpoint. */
+@AutoConfiguration(afterName = "io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration")
+@ConditionalOnBean(PoolRegistry.class)
+final class AllocatorPropertiesAutoConfiguration {
+
+    /**
+     * The endpoint asks for the bean on each request, so derived values, customizers and tuning count. Having no
+     * setters, the record is left as it is by Boot's binding.
+     */
+    @Bean(autowireCandidate = false)
+    @Scope(BeanDefinition.SCOPE_PROTOTYPE)
+    AllocatorProperties allocatorProperties(Environment environment, PoolRegistry registry) {
+        Map<String, PoolProperties> pools = new LinkedHashMap<>();
+        registry.pools().forEach(pool -> pools.put(pool.name(), PoolProperties.of(pool.stats())));
+        return new AllocatorProperties(true, new PoolDefinitions(environment).defaults.bind(), pools);
+    }
+
+    @Bean
+    static ConfigurationPropertiesBindHandlerAdvisor allocatorInputsAdvisor(Environment environment) {
+        return handler -> new InputsBindHandler(handler, environment);
+    }
+}

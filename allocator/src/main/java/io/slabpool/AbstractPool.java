@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache;
 import io.slabpool.cache.Caches;
+import io.slabpool.cache.Family;
 import io.slabpool.cache.Gate;
 import io.slabpool.cache.Seats;
 import io.slabpool.housekeeper.Housekeeper;
@@ -19,6 +20,7 @@ import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
 import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Log;
+import io.slabpool.support.OutOfLine;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -32,6 +34,9 @@ import org.jspecify.annotations.Nullable;
  * paths, which differ in how they find a block's size class.
  */
 abstract class AbstractPool implements Pool {
+
+    private static final OutOfLine<Family> TAKE = new OutOfLine<>((family, _, _) -> family.take());
+    private static final OutOfLine<AbstractPool> GIVE = new OutOfLine<>(AbstractPool::giveSlowly);
 
     final Settings settings;
     final SizeClasses classes;
@@ -183,8 +188,12 @@ abstract class AbstractPool implements Pool {
 
     /** Returns the next handle of a slot from the calling thread's cache, or {@code NONE}. */
     final long take(int sizeClass) {
-        Cache seat = seats.own(sizeClass);
-        return seat != null ? seat.take() : caches.family(sizeClass).take();
+        return take(seats.own(sizeClass), sizeClass);
+    }
+
+    final long take(@Nullable Cache seat, int sizeClass) {
+        long handle = seat != null ? seat.pop() : seats.popFromStripe(sizeClass);
+        return handle != NONE ? handle : TAKE.run(caches.family(sizeClass));
     }
 
     /** Returns a lease if the caches have a slot, and nothing needs to know of its handle. */
@@ -245,13 +254,31 @@ abstract class AbstractPool implements Pool {
 
     /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
     final void give(int sizeClass, long handle) {
-        Cache seat = seats.own(sizeClass);
-        if (seat == null) {
-            caches.family(sizeClass).give(SlotStates.successor(handle));
-        } else if (seat.give(SlotStates.successor(handle))) {
-            return; // a gate that is not open would have lowered the ceiling
+        give(seats.own(sizeClass), sizeClass, handle);
+    }
+
+    /** While the gate is not open every ceiling is down, so a slot that simply fits concerns no waiter. */
+    final void give(@Nullable Cache seat, int sizeClass, long handle) {
+        long next = SlotStates.successor(handle);
+        if (seat != null && seat.canPush()) {
+            if (!seat.push(next)) {
+                GIVE.run(this, sizeClass, NONE);
+            }
+        } else if (seat != null || !seats.pushOnStripe(sizeClass, next)) {
+            GIVE.run(this, sizeClass, next);
+        }
+    }
+
+    /** The handle is {@code NONE} if it has been pushed already, above the ceiling. */
+    private long giveSlowly(long sizeClass, long handle) {
+        Family family = caches.family((int) sizeClass);
+        if (handle == NONE) {
+            family.overflow();
+        } else {
+            family.give(handle);
         }
         afterGivingToSlabs();
+        return NONE;
     }
 
     /** Follows whatever may have made room other than in a cache. */

@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.support.Bits;
+import io.slabpool.support.OutOfLine;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -15,7 +16,7 @@ final class ArenaBlocks {
     /** What {@code malloc} gives unasked. Code written for the JDK's arenas relies on it, and every block has it. */
     private static final int GRAIN = 16;
 
-    private static final int FIRST_BLOCK = 4 << 10;
+    static final int FIRST_BLOCK = 4 << 10;
     private static final int LARGEST_BLOCK = 64 << 10;
     private static final int GROWTH = 4;
 
@@ -25,11 +26,16 @@ final class ArenaBlocks {
     private static final byte[] ZEROS = new byte[4 * ZERO_AHEAD];
     private static final long[] NO_HANDLES = {};
 
+    // With these inlined, the arena's own methods would be too large to inline, and it would go on the heap.
+    private static final OutOfLine<ArenaBlocks> CUT = new OutOfLine<>(ArenaBlocks::cutSlowly);
+    private static final OutOfLine<ArenaBlocks> FREE = OutOfLine.of(ArenaBlocks::freeSlowly);
+
     private final DefaultVariablePool pool;
     private final LeakWatcher.@Nullable Watch watch;
 
     // Most arenas have one block, and need no array.
     private long first = NONE;
+    private boolean firstIsIssued = true;
     private long[] others = NO_HANDLES;
     private int otherCount;
 
@@ -47,25 +53,50 @@ final class ArenaBlocks {
 
     /** Returns where a new zeroed piece starts in the pool's memory. Even an empty one has an address of its own. */
     long cut(long size, long alignment) {
+        long offset = align(next, alignment);
+        if (size > 0 && size <= zeroed - offset && Bits.isPowerOfTwo(alignment)) {
+            next = Bits.alignUp(offset + size, GRAIN);
+            return offset;
+        }
+        return CUT.run(this, size, alignment);
+    }
+
+    private long cutSlowly(long size, long alignment) {
         if (size < 0 || !Bits.isPowerOfTwo(alignment)) {
             throw cannotAllocate(size, alignment, "the size must be 0 or more, and the alignment a power of two");
         }
         long length = Math.max(size, 1);
-        long offset = align(next, alignment);
-        if (length > limit - offset) {
-            return cutFromNewBlock(length, alignment);
+        if (first == NONE && length <= FIRST_BLOCK && alignment <= GRAIN && startInCachedSlot()) {
+            return advance(next, length, ZERO_AHEAD / 2); // this may well be the only piece
         }
-        return advance(offset, length);
+        long offset = align(next, alignment);
+        return length <= limit - offset ? advance(offset, length, ZERO_AHEAD) : cutFromNewBlock(length, alignment);
+    }
+
+    /** As with a lease, nobody sees this slot's handle, so it need not be made valid. */
+    private boolean startInCachedSlot() {
+        int sizeClass = pool.arenaClass;
+        long handle = sizeClass < 0 || watch != null ? NONE : pool.take(sizeClass);
+        if (handle == NONE) {
+            return false;
+        }
+        first = handle;
+        firstIsIssued = false;
+        next = pool.offset(handle);
+        zeroed = next;
+        limit = next + FIRST_BLOCK;
+        nextBlockSize = GROWTH * FIRST_BLOCK;
+        return true;
     }
 
     private long align(long offset, long alignment) {
         return offset + (-(pool.memory.address() + offset) & (alignment - 1));
     }
 
-    private long advance(long offset, long length) {
+    private long advance(long offset, long length, long zeroAhead) {
         next = Bits.alignUp(offset + length, GRAIN);
         if (next > zeroed) {
-            long end = Math.min(Math.max(next, zeroed + ZERO_AHEAD), limit);
+            long end = Math.min(Math.max(next, zeroed + zeroAhead), limit);
             zero(zeroed, end - zeroed);
             zeroed = end;
         }
@@ -96,7 +127,7 @@ final class ArenaBlocks {
         }
         zeroed = offset;
         limit = start + blockSize;
-        return advance(offset, length);
+        return advance(offset, length, ZERO_AHEAD);
     }
 
     private long addBlock(long size) {
@@ -117,12 +148,23 @@ final class ArenaBlocks {
 
     /** Freeing again does nothing. */
     void free() {
+        if (firstIsIssued || otherCount > 0) {
+            FREE.run(this);
+        } else {
+            pool.give(pool.arenaClass, first);
+        }
+        first = NONE;
+        firstIsIssued = true;
+    }
+
+    private void freeSlowly() {
         if (watch != null) {
             watch.cancel(this);
         }
-        if (first != NONE) {
+        if (!firstIsIssued) {
+            pool.give(pool.arenaClass, first);
+        } else if (first != NONE) {
             free(first);
-            first = NONE;
         }
         while (otherCount > 0) {
             free(others[--otherCount]);

@@ -2,6 +2,7 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.cache.Cache;
 import io.slabpool.cache.Family;
 import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
@@ -16,6 +17,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
     final Family family;
     final long slotSize;
 
+    private final long slotMask;
     private final long stride;
     private final int slotBits;
 
@@ -29,6 +31,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
         super(settings);
         this.family = caches.family(ONLY_CLASS);
         this.slotSize = settings.shape().slotSize();
+        this.slotMask = states.slotOf(-1);
         this.stride = Bits.alignUp(slotSize, settings.shape().alignment());
         this.slotBits = slabs.numbers().indexBits();
         this.strideShift = Bits.isPowerOfTwo(stride) ? Bits.floorLog2(stride) : -1;
@@ -37,32 +40,33 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public long allocate() {
-        long handle = take(ONLY_CLASS);
+        long handle = take(seats.own(), ONLY_CLASS);
         return handle != NONE ? issue(handle) : allocateAtLimit(slotSize);
     }
 
     @Override
     public long tryAllocate() {
-        long handle = take(ONLY_CLASS);
+        long handle = take(seats.own(), ONLY_CLASS);
         return handle != NONE ? issue(handle) : tryAllocateAtLimit(slotSize);
     }
 
     @Override
     public long allocate(Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
-        long handle = take(ONLY_CLASS);
+        long handle = take(seats.own(), ONLY_CLASS);
         return handle != NONE ? issue(handle) : allocateAtLimit(slotSize, timeout);
     }
 
     @Override
     boolean tryFree(long handle) {
+        Cache seat = seats.own();
         if (!states.retire(handle)) {
             return false;
         }
         if (takesPrecautions) {
             precautions.retired(handle);
         }
-        give(ONLY_CLASS, handle);
+        give(seat, ONLY_CLASS, handle);
         return true;
     }
 
@@ -76,7 +80,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public long offset(long handle) {
-        long slot = states.slotOf(handle);
+        long slot = handle & slotMask;
         return strideShift >= 0 ? slot << strideShift : slot * stride + (slot >>> slotBits) * slabSkew;
     }
 

@@ -2,6 +2,7 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.cache.Cache;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
@@ -14,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 /** A request's size picks its size class, and a block's slab remembers it, so {@code free} needs no size. */
 final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
+    /** The size class from whose caches an arena may take its first block unchecked, or -1. */
+    final int arenaClass;
+
     private final long largestClass;
     private final long alignmentMask;
 
@@ -21,6 +25,8 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         super(settings);
         this.largestClass = classes.largestClass();
         this.alignmentMask = settings.shape().alignment() - 1;
+        int size = ArenaBlocks.FIRST_BLOCK;
+        this.arenaClass = !takesPrecautions && hasClass(size) && modest(size) == size ? classOf(size) : -1;
     }
 
     @Override
@@ -77,13 +83,21 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
     @Override
     boolean tryFree(long handle) {
+        // Nothing after an atomic instruction can start before it ends, so the cache is looked up first.
+        long slot = states.slotOf(handle);
+        int sizeClass = slabs.classOf(slot);
+        Cache seat = sizeClass == Slab.LARGE ? null : seats.own(sizeClass);
         if (!states.retire(handle)) {
             return false;
         }
         if (takesPrecautions) {
             precautions.retired(handle);
         }
-        giveBack(handle);
+        if (sizeClass == Slab.LARGE) {
+            giveBack(handle);
+        } else {
+            give(seat, sizeClass, handle);
+        }
         return true;
     }
 

@@ -6,7 +6,7 @@ public enum LeakDetection {
     /** Tracks nothing. Blocks still live when the pool closes are reported all the same. */
     OFF,
 
-    /** Tracks one lease in 256, and at most one a millisecond: cheap enough for production. */
+    /** Tracks one lease in 256, and on average at most 50 a second: cheap enough for production. */
     SAMPLED,
 
     /** Tracks every lease, movable block and pin, and where every block was allocated and freed. Costs microseconds a call. */

@@ -1,7 +1,9 @@
 package io.slabpool;
 
+import io.slabpool.cache.Cache;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.support.Fields;
+import io.slabpool.support.OutOfLine;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -24,6 +26,9 @@ public final class Lease implements AutoCloseable {
 
     private static final VarHandle CLOSED = Fields.handle(MethodHandles.lookup(), "closed", boolean.class);
 
+    private static final OutOfLine<Lease> WATCH = OutOfLine.of(Lease::watch);
+    private static final OutOfLine<Lease> CLOSE = OutOfLine.of(Lease::closeUnusual);
+
     private final AbstractPool pool;
     private final long handle;
     private final long size;
@@ -32,7 +37,11 @@ public final class Lease implements AutoCloseable {
     private final long offset;
 
     private final byte sizeClass;
-    private final LeakWatcher.@Nullable Watch watch;
+
+    // Written only during construction.
+    private LeakWatcher.@Nullable Watch watch;
+    private boolean unusual;
+
     private boolean closed;
 
     /** Takes a live block, or {@code NONE} for an empty lease. */
@@ -48,19 +57,21 @@ public final class Lease implements AutoCloseable {
         this.pool = pool;
         this.handle = handle;
         this.size = size;
-        this.offset = pool.offset(handle);
+        this.offset = handle == Pool.NONE ? 0 : pool.offset(handle);
         this.sizeClass = (byte) sizeClass;
-        this.watch = LeakWatcher.isSample(handle) || (sizeClass == ISSUED && pool.leakDetection == LeakDetection.FULL)
-                ? watch()
-                : null;
+        this.unusual = sizeClass == ISSUED;
+        if (LeakWatcher.isSample(handle) || (sizeClass == ISSUED && pool.leakDetection == LeakDetection.FULL)) {
+            WATCH.run(this);
+        }
     }
 
-    private LeakWatcher.@Nullable Watch watch() {
-        return switch (handle == Pool.NONE ? LeakDetection.OFF : pool.leakDetection) {
+    private void watch() {
+        watch = switch (handle == Pool.NONE ? LeakDetection.OFF : pool.leakDetection) {
             case OFF -> null;
             case SAMPLED -> pool.leaks.sample(this, size);
             case FULL -> pool.leaks.watch(this, LeakWatcher.Kind.LEASE, size);
         };
+        unusual |= watch != null;
     }
 
     /**
@@ -88,6 +99,17 @@ public final class Lease implements AutoCloseable {
     /** Frees the block. Closing again does nothing. */
     @Override
     public void close() {
+        if (unusual) {
+            CLOSE.run(this);
+            return;
+        }
+        Cache seat = pool.seats.own(sizeClass);
+        if (CLOSED.compareAndSet(this, false, true)) {
+            pool.give(seat, sizeClass, handle);
+        }
+    }
+
+    private void closeUnusual() {
         if (sizeClass == ISSUED && !closed) {
             pool.precautions.endViews(handle); // first, since it may refuse
         }

@@ -44,7 +44,7 @@ public final class LocalCache implements AutoCloseable {
      * @throws IllegalStateException if this cache or its pool is closed
      */
     public long allocate() {
-        if (cache.isFastFor(Thread.currentThread()) && !cache.isEmpty()) {
+        if (cache.isFastFor(Thread.currentThread()) && cache.hasEntry()) {
             return issue(cache.popAlone());
         }
         return allocateSlowly();

@@ -11,7 +11,7 @@ import io.slabpool.housekeeper.Upkeeps;
 import io.slabpool.slab.SlabInvariants;
 import io.slabpool.slab.SlabInvariants.Census;
 
-/** Recounts a pool from its masks, rings, state table and pages, and compares that with what each layer believes. */
+/** Recounts a pool from its masks, caches, state table and pages, and compares that with what each layer believes. */
 public final class Invariants {
 
     private Invariants() {}

@@ -17,20 +17,20 @@ import org.openjdk.jcstress.infra.results.JJJ_Result;
 @State
 public class PopAndEvictionShareNoEntry {
 
-    private final SmallRing ring = new SmallRing(2);
+    private final SmallStack stack = new SmallStack(2);
 
     @Actor
     public void user(JJJ_Result r) {
-        r.r1 = ring.pop();
+        r.r1 = stack.pop();
     }
 
     @Actor
     public void housekeeper(JJJ_Result r) {
-        r.r2 = ring.evict(2);
+        r.r2 = stack.evict(2);
     }
 
     @Arbiter
     public void left(JJJ_Result r) {
-        r.r3 = ring.evict(2);
+        r.r3 = stack.evict(2);
     }
 }

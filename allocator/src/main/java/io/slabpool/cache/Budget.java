@@ -53,6 +53,11 @@ final class Budget {
         return granted;
     }
 
+    /** Whether more caches may set out to earn capacity, and still leave those that have some room to grow. */
+    boolean hasRoomToSpare() {
+        return granted <= limit() - limit() / 4;
+    }
+
     boolean hasSharedHolders() {
         return sharedHolders > 0;
     }

@@ -3,7 +3,6 @@ package io.slabpool.cache;
 import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.slab.SizeClass;
-import io.slabpool.support.Bits;
 import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -11,10 +10,10 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Ring} and its traffic with the slabs: a miss refills it, and a full one evicts its oldest entries. It starts
+ * A {@link SlotStack} and its traffic with the slabs: a miss refills it, and a full one evicts its oldest entries. It starts
  * with no capacity, and that traffic is what earns it some.
  */
-public final class Cache extends Ring {
+public final class Cache extends SlotStack {
 
     enum Kind {
         /** Used by one thread. Others may take its slots. */
@@ -61,6 +60,9 @@ public final class Cache extends Ring {
     /** Whether the user has had no room since the cache was last emptied for a search. */
     private boolean drained;
 
+    /** Whether the last sample of traffic left the cache with no capacity, or with less than it had earned. */
+    boolean stunted;
+
     private long lastRefilled;
     private int renewalsLeft;
 
@@ -70,7 +72,7 @@ public final class Cache extends Ring {
     /** What the last sweep left, oldest first. */
     private long[] lastSeen = NOTHING;
 
-    @SuppressWarnings("unused") // keeps the next object off the ring's cache line
+    @SuppressWarnings("unused") // keeps the next object off the stack's cache line
     private long q0, q1, q2, q3, q4, q5, q6, q7;
 
     Cache(Family family, Kind kind, @Nullable Thread owner) {
@@ -103,15 +105,9 @@ public final class Cache extends Ring {
         }
     }
 
-    /** By the owner of a seat: returns a slot's next handle, or {@code NONE}. */
-    public long take() {
-        long handle = pop();
-        return handle != NONE ? handle : miss();
-    }
-
     /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is not open. */
     public long miss() {
-        if (isEmpty() && !family.gate().isOpen()) {
+        if (size() == 0 && !family.gate().isOpen()) {
             return NONE;
         }
         lock();
@@ -122,19 +118,46 @@ public final class Cache extends Ring {
         }
     }
 
-    /** By the owner: caches a slot. Returns false if it met the ceiling, as it does while the gate is not open. */
-    public boolean give(long handle) {
-        if (isOverfull()) { // the last overflow may have ended in an error, such as a stack overflow
+    /** By the owner: caches a slot, and makes room if that takes the cache above its ceiling. */
+    public void give(long handle) {
+        if (!canPush()) { // the last overflow may have ended in an error, such as a stack overflow
             overflow();
         }
-        if (push(handle)) {
-            return true;
+        if (!push(handle)) {
+            overflow();
         }
-        overflow();
-        return false;
     }
 
-    private void overflow() {
+    /** For any user of a stripe: returns a slot's next handle if that takes no more than a pop, or else {@code NONE}. */
+    long tryPop() {
+        if (!hasEntry() || ((pops + 1) & (Family.LOOK_EVERY - 1)) == 0 || !tryLock()) { // the first two are hints
+            return NONE;
+        }
+        try {
+            return hasEntry() ? popAlone() : NONE;
+        } finally {
+            unlock();
+        }
+    }
+
+    /** For any user of a stripe: caches a slot if that takes no more than a push. */
+    boolean tryPush(long handle) {
+        if (!tryLock()) {
+            return false;
+        }
+        try {
+            boolean fits = hasRoom();
+            if (fits) {
+                pushAlone(handle);
+            }
+            return fits;
+        } finally {
+            unlock();
+        }
+    }
+
+    /** By the owner, after a push above the ceiling. */
+    void overflow() {
         lock();
         try {
             makeRoom();
@@ -145,22 +168,27 @@ public final class Cache extends Ring {
 
     /** By the user, under the lock. */
     long popOrRefill() {
-        if (claimed() > 0) {
-            settle();
-        }
-        return !isEmpty() || refill() ? popAlone() : NONE;
+        return hasEntry() || restock() ? popAlone() : NONE;
     }
 
     /** By the user, under the lock. */
     void pushAndMakeRoom(long handle) {
-        if (isOverfull()) {
+        if (hasRoom()) {
+            pushAlone(handle);
+            return;
+        }
+        if (!canPush()) {
             makeRoom();
         }
-        boolean fits = hasRoom();
         pushAlone(handle);
-        if (!fits) {
-            makeRoom();
+        makeRoom();
+    }
+
+    private boolean restock() {
+        if (claimed() > 0) {
+            settle();
         }
+        return hasEntry() || refill();
     }
 
     private boolean refill() {
@@ -169,12 +197,12 @@ public final class Cache extends Ring {
             return false;
         }
         int batch = batchFor(room());
-        if (entries.length < 2 * batch) {
-            resize((int) Bits.ceilPowerOfTwo(2L * batch));
+        if (entries.length <= batch) {
+            entries = new long[2 * batch];
         }
         int count = sizeClass.refill(entries, batch, lastRefilled, family.isShared());
         lastRefilled = entries[0];
-        load(count);
+        restart(count);
         allowRoom();
         misses += Math.min(count, 1);
         return count > 0;
@@ -194,9 +222,8 @@ public final class Cache extends Ring {
             evictOldest(size()); // only passing through, so not counted
         } else if (size() > room) {
             evictions += evictOldest(size() - 1 - room + batchFor(room));
-        } else if (size() == entries.length) {
-            resize(2 * entries.length);
         }
+        reserve(Math.min(room - size(), batchFor(room)));
         allowRoom();
     }
 
@@ -207,6 +234,7 @@ public final class Cache extends Ring {
         double rate = usage.endSample(family.now());
         long slotSize = sizeClass.blockSize();
         int more = Sizing.grown(capacity, slotSize, family.ceiling()) - capacity;
+        stunted = capacity == 0;
         if (more > 0 && Sizing.earnsMore(rate, slotSize) && family.gate().isOpen()) {
             if (capacity == 0) {
                 usage.forgetObservations();
@@ -215,6 +243,7 @@ public final class Cache extends Ring {
             double worth = Math.min(rate, usage.rateOfUse()) / ((double) Math.max(capacity, 1) * slotSize);
             int granted = family.budget().grant(this, more, slotSize, worth);
             capacity += granted;
+            stunted = granted < more;
             if (granted > 0 && family.isShared() && sizeClass.keepsCachesApart(batchFor(capacity))) {
                 renewalsLeft = Sizing.RENEWALS;
                 family.budget().askForRenewal();
@@ -251,8 +280,7 @@ public final class Cache extends Ring {
             lastSeen = NOTHING;
             return claimAbove(0);
         }
-        long[] seen = new long[size()];
-        Arrays.setAll(seen, i -> entryAt(bottom + i)); // racy, but only a count comes of it
+        long[] seen = Arrays.copyOfRange(entries, bottom, bottom + size()); // racy, but only a count comes of it
         int firstChanged = Arrays.mismatch(seen, lastSeen);
         int cold = firstChanged < 0 ? seen.length : firstChanged;
         lastSeen = Arrays.copyOfRange(seen, cold, seen.length);
@@ -330,7 +358,7 @@ public final class Cache extends Ring {
     private int evictOldest(int count) {
         int removed = removeOldest(Math.max(count, 0));
         for (int left = removed; left > 0; left -= MAX_BATCH) {
-            sizeClass.evict(entries, (int) (bottom - left), Math.min(left, MAX_BATCH));
+            sizeClass.evict(entries, bottom - left, Math.min(left, MAX_BATCH));
         }
         return removed;
     }

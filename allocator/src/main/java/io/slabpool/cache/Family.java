@@ -1,45 +1,43 @@
 package io.slabpool.cache;
 
 import static io.slabpool.slab.SlotStates.NONE;
+import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache.Kind;
 import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.SizeClass;
-import io.slabpool.support.Bits;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The caches of one size class, and their coming and going.
  *
- * <p>A platform thread takes its {@linkplain Seats seat} on first use, and keeps it for life. Virtual threads, and
- * threads whose seat is taken, use their core's <em>stripe</em> for the price of a lock. A virtual thread that allocates
- * a lot is offered a seat too.
+ * <p>Threads use their core's <em>stripe</em> for the price of a lock. It is warm from the thread that ran before, and
+ * however many slow threads there are, they need only one cache for each core. The first few platform threads get a
+ * {@linkplain Seats seat} instead, and so does any thread that keeps a stripe to itself for a while.
  */
 public final class Family {
 
     /** A stripe looks at one in this many of its allocations, and offers a seat to a thread that it sees twice running. */
-    private static final int OFFER_EVERY = 2048;
+    static final int LOOK_EVERY = 128;
 
-    private static final int CORES =
-            (int) Bits.ceilPowerOfTwo(Runtime.getRuntime().availableProcessors());
+    /** The same for a virtual thread, which is more likely to end before a seat has paid off. */
+    private static final int LOOK_AT_VIRTUAL_EVERY = 2048;
 
-    /** A core has spares, for when its stripe is locked by a thread that has lost the core. */
-    private static final int STRIPES = 4 * CORES;
+    /** How many seats go to whoever comes first: enough for a server's event loops. */
+    static final int OPEN_SEATS = Math.max(8, 2 * Seats.CORES);
 
     /** The open caches and what the closed ones did, swapped together so that totals never dip. */
     record Roster(List<Cache> open, CacheCounts closed) {}
 
     volatile Roster roster = new Roster(List.of(), CacheCounts.ZERO);
 
-    /** Guards the writing of the roster, the stripes and this class's seats. */
+    /** Guards the writing of the roster, and of this class's seats and stripes. */
     private final PollingLock lock = new PollingLock();
 
-    private final AtomicReferenceArray<@Nullable Cache> stripes = new AtomicReferenceArray<>(STRIPES);
     private final SizeClass sizeClass;
     private final Seats seats;
     private final Gate gate;
@@ -48,6 +46,9 @@ public final class Family {
 
     /** The most slots that one cache may earn. */
     private volatile int ceiling;
+
+    /** Written under the lock. */
+    private volatile int seated;
 
     Family(SizeClass sizeClass, Seats seats, Gate gate, Budget budget, LongSupplier clock) {
         this.sizeClass = sizeClass;
@@ -85,28 +86,54 @@ public final class Family {
         return clock.getAsLong();
     }
 
-    /** For a thread without a seat: returns a slot's next handle, or {@code NONE} if there is none to be had. */
+    /** Returns a slot's next handle from the calling thread's cache, or {@code NONE} if there is none to be had. */
     public long take() {
+        Cache seat = seats.own(sizeClass.index());
+        if (seat != null && !leaveIfStunted(seat)) {
+            return seat.miss();
+        }
         if (!gate.isOpen()) {
             return NONE;
         }
-        Thread thread = Thread.currentThread();
-        Cache seat = thread.isVirtual() ? null : claimSeat(thread);
-        return seat != null ? seat.take() : takeFromStripe(thread);
+        seat = openSeat();
+        return seat != null ? seat.miss() : takeFromStripe();
     }
 
-    /** For a thread without a seat: caches a slot under its next handle. */
+    /** Caches a slot under its next handle in the calling thread's cache. */
     public void give(long handle) {
-        Thread thread = Thread.currentThread();
-        Cache seat = thread.isVirtual() ? null : claimSeat(thread);
+        Cache seat = seats.own(sizeClass.index());
         if (seat == null) {
-            giveToStripe(handle);
-        } else {
+            seat = openSeat();
+        }
+        if (seat != null) {
             seat.give(handle);
+        } else {
+            giveToStripe(handle);
         }
     }
 
-    private long takeFromStripe(Thread thread) {
+    /** Follows a push above the ceiling of the calling thread's seat. */
+    public void overflow() {
+        Cache seat = requireNonNull(seats.own(sizeClass.index()));
+        seat.overflow();
+        leaveIfStunted(seat);
+    }
+
+    /** Among many seats, one that gets too little capacity is better off on a stripe, which many earn together. */
+    private boolean leaveIfStunted(Cache seat) {
+        boolean leaves = seat.stunted && seated > OPEN_SEATS;
+        if (leaves) {
+            close(seat);
+        }
+        return leaves;
+    }
+
+    private @Nullable Cache openSeat() {
+        Thread thread = Thread.currentThread();
+        return thread.isVirtual() || seated >= OPEN_SEATS ? null : claimSeat(thread);
+    }
+
+    private long takeFromStripe() {
         Cache stripe = lockStripe();
         if (stripe == null) {
             return sizeClass.take(false, false);
@@ -117,15 +144,18 @@ public final class Family {
         } finally {
             stripe.unlock();
         }
-        if ((stripe.pops & (OFFER_EVERY - 1)) == 0 && handle != NONE) {
-            offerSeat(stripe, thread);
+        if ((stripe.pops & (LOOK_EVERY - 1)) == 0 && handle != NONE) {
+            offerSeat(stripe, Thread.currentThread());
         }
         return handle;
     }
 
     /** Races here are harmless. */
     private void offerSeat(Cache stripe, Thread thread) {
-        if (stripe.lastSuitor == thread.threadId()) {
+        if (thread.isVirtual() && (stripe.pops & (LOOK_AT_VIRTUAL_EVERY - 1)) != 0) {
+            return;
+        }
+        if (stripe.lastSuitor == thread.threadId() && budget.hasRoomToSpare()) {
             claimSeat(thread);
         }
         stripe.lastSuitor = thread.threadId();
@@ -145,8 +175,9 @@ public final class Family {
     }
 
     /** Returns a new cache in the thread's seat, or null if a living thread sits there. */
+    @SuppressWarnings("NonAtomicVolatileUpdate")
     private @Nullable Cache claimSeat(Thread thread) {
-        Cache previous = seats.get(thread, sizeClass.index());
+        Cache previous = seats.seatOf(thread, sizeClass.index());
         if (previous != null) {
             if (!previous.isAbandoned()) {
                 return null;
@@ -155,11 +186,12 @@ public final class Family {
         }
         lock.lock();
         try {
-            if (seats.get(thread, sizeClass.index()) != null) {
+            if (seats.seatOf(thread, sizeClass.index()) != null) {
                 return null;
             }
             Cache cache = enrol(Kind.SEAT, thread);
-            seats.set(thread, sizeClass.index(), cache);
+            seats.setSeat(thread, sizeClass.index(), cache);
+            seated++;
             return cache;
         } finally {
             lock.unlock();
@@ -168,10 +200,9 @@ public final class Family {
 
     /** Locks the first of the core's stripes that is free. */
     private @Nullable Cache lockStripe() {
-        int core = Cores.current();
-        for (int spare = 0; spare < STRIPES; spare += CORES) {
-            int index = (core + spare) & (STRIPES - 1);
-            Cache stripe = stripes.get(index);
+        int core = Cores.current() & (Seats.CORES - 1);
+        for (int index = core; index < Seats.STRIPES; index += Seats.CORES) {
+            Cache stripe = seats.stripe(index, sizeClass.index());
             if (stripe == null) {
                 stripe = openStripe(index);
             }
@@ -185,10 +216,10 @@ public final class Family {
     private Cache openStripe(int index) {
         lock.lock();
         try {
-            Cache stripe = stripes.get(index);
+            Cache stripe = seats.stripe(index, sizeClass.index());
             if (stripe == null) {
                 stripe = enrol(Kind.STRIPE, null);
-                stripes.set(index, stripe);
+                seats.setStripe(index, sizeClass.index(), stripe);
             }
             return stripe;
         } finally {
@@ -214,6 +245,7 @@ public final class Family {
     }
 
     /** Empties and forgets a cache that has no user any more. */
+    @SuppressWarnings("NonAtomicVolatileUpdate")
     public void close(Cache cache) {
         cache.alert();
         cache.empty();
@@ -223,7 +255,8 @@ public final class Family {
             if (open.remove(cache)) {
                 roster = new Roster(open, roster.closed.plus(countsOf(cache)));
                 if (cache.kind == Kind.SEAT && cache.owner != null) {
-                    seats.set(cache.owner, sizeClass.index(), null);
+                    seats.setSeat(cache.owner, sizeClass.index(), null);
+                    seated--;
                 }
             }
         } finally {

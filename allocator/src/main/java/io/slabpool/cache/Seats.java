@@ -1,43 +1,92 @@
 package io.slabpool.cache;
 
+import static io.slabpool.slab.SlotStates.NONE;
+
+import io.slabpool.os.Cores;
+import io.slabpool.support.Bits;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a thread finds its own caches: one table per pool, with a row per seat and a column per size class. A thread's
- * id picks its row. The table is of fixed size, and a thread holds no reference to it.
+ * Where a thread finds its caches: one table per pool, with a column per size class. A thread's id picks one of the rows
+ * of seats, and its core one of the rows of stripes that follow them. The table is of fixed size, and a thread holds no
+ * reference to it.
  *
- * <p>A column is written under the lock of its {@link Family}. A racing reader looks only at a cache's final owner,
- * unless that is itself.
+ * <p>A column is written under the lock of its {@link Family}, and read without.
  */
 public final class Seats {
 
+    static final int CORES = (int) Bits.ceilPowerOfTwo(Runtime.getRuntime().availableProcessors());
+
+    /** A core has spares, for when its stripe is locked by a thread that has lost the core. */
+    static final int STRIPES = 4 * CORES;
+
     private static final int ROWS = 512;
 
+    /** Row by row. Columns that lay a power of two apart would crowd into two sets of the processor's cache. */
     private final @Nullable Cache[] table;
 
+    private final int columns;
+
     Seats(int sizeClasses) {
-        this.table = new Cache[ROWS * sizeClasses];
+        this.table = new Cache[(ROWS + STRIPES) * sizeClasses];
+        this.columns = sizeClasses;
     }
 
     /** Returns the calling thread's cache, or null if it has no seat. */
-    @SuppressWarnings("ReferenceEquality")
     public @Nullable Cache own(int sizeClass) {
-        Thread thread = Thread.currentThread();
-        Cache cache = get(thread, sizeClass);
-        return cache != null && cache.owner == thread ? cache : null;
+        return ifOwn(seatOf(Thread.currentThread(), sizeClass));
     }
 
-    /** Returns the cache in a thread's seat, which may be another thread's. */
+    /** The same where there is only one size class. */
+    public @Nullable Cache own() {
+        return ifOwn(table[rowOf(Thread.currentThread())]);
+    }
+
+    /** Returns a slot's next handle if the core's first stripe has one at hand, or else {@code NONE}. */
+    public long popFromStripe(int sizeClass) {
+        Cache stripe = stripe(Cores.current() & (CORES - 1), sizeClass);
+        return stripe == null ? NONE : stripe.tryPop();
+    }
+
+    /** Caches a slot if the core's first stripe has room at hand. */
+    public boolean pushOnStripe(int sizeClass, long handle) {
+        Cache stripe = stripe(Cores.current() & (CORES - 1), sizeClass);
+        return stripe != null && stripe.tryPush(handle);
+    }
+
+    /** Returns the cache in a thread's seat. It may be another thread's, and then only its owner is safe to read. */
     @Nullable
-    Cache get(Thread thread, int sizeClass) {
-        return table[indexOf(thread, sizeClass)];
+    Cache seatOf(Thread thread, int sizeClass) {
+        return table[rowOf(thread) * columns + sizeClass];
     }
 
-    void set(Thread thread, int sizeClass, @Nullable Cache cache) {
-        table[indexOf(thread, sizeClass)] = cache;
+    void setSeat(Thread thread, int sizeClass, @Nullable Cache cache) {
+        set(rowOf(thread), sizeClass, cache);
     }
 
-    private static int indexOf(Thread thread, int sizeClass) {
-        return sizeClass * ROWS + ((int) thread.threadId() & (ROWS - 1));
+    @Nullable
+    Cache stripe(int index, int sizeClass) {
+        Cache stripe = table[(ROWS + index) * columns + sizeClass];
+        VarHandle.acquireFence();
+        return stripe;
+    }
+
+    void setStripe(int index, int sizeClass, Cache stripe) {
+        set(ROWS + index, sizeClass, stripe);
+    }
+
+    private void set(int row, int column, @Nullable Cache cache) {
+        VarHandle.releaseFence();
+        table[row * columns + column] = cache;
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private static @Nullable Cache ifOwn(@Nullable Cache cache) {
+        return cache != null && cache.owner == Thread.currentThread() ? cache : null;
+    }
+
+    private static int rowOf(Thread thread) {
+        return (int) thread.threadId() & (ROWS - 1);
     }
 }

@@ -1,4 +1,4 @@
-/** Ring stacks of slots, which thread uses which, and how large each may grow. */
+/** Stacks of slots, which thread uses which, and how large each may grow. */
 @NullMarked
 package io.slabpool.cache;
 

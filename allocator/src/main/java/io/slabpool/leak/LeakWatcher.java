@@ -68,7 +68,12 @@ public final class LeakWatcher {
     }
 
     private static final int SAMPLE_MASK = 255;
-    private static final long SAMPLE_GAP = TimeUnit.MILLISECONDS.toNanos(1);
+
+    /** Recording a site takes tens of microseconds, so this keeps the cost near a thousandth of a core. */
+    private static final long SAMPLE_GAP = TimeUnit.MILLISECONDS.toNanos(20);
+
+    /** After a quiet spell, a second's worth of samples may be taken at once. */
+    private static final long SAVED_UP = TimeUnit.SECONDS.toNanos(1);
 
     private final String poolName;
     private final Sites sites = new Sites();
@@ -76,7 +81,7 @@ public final class LeakWatcher {
     private final Set<Watch> watches = ConcurrentHashMap.newKeySet();
     private final Set<Character> reportedSites = ConcurrentHashMap.newKeySet();
     private final AtomicLong leaks = new AtomicLong();
-    private volatile long lastSample = System.nanoTime() - SAMPLE_GAP;
+    private final AtomicLong nextSample = new AtomicLong(System.nanoTime() - SAVED_UP);
 
     public LeakWatcher(String poolName) {
         this.poolName = poolName;
@@ -87,7 +92,7 @@ public final class LeakWatcher {
         return (SlotStates.usesOf(handle) & SAMPLE_MASK) == 0;
     }
 
-    /** Watches a lease unless another was sampled within the last millisecond, which bounds the cost at any rate. */
+    /** Watches a lease, unless too many have been sampled lately. */
     public @Nullable Watch sample(Object lease, long size) {
         return sample(lease, Kind.LEASE, size);
     }
@@ -95,11 +100,10 @@ public final class LeakWatcher {
     /** The same for any owner. */
     public @Nullable Watch sample(Object owner, Kind kind, long size) {
         long now = System.nanoTime();
-        if (now - lastSample < SAMPLE_GAP) {
-            return null;
-        }
-        lastSample = now;
-        return watch(owner, kind, size);
+        long due = nextSample.get();
+        boolean allowed =
+                now - due >= 0 && nextSample.compareAndSet(due, now - Math.min(now - due, SAVED_UP) + SAMPLE_GAP);
+        return allowed ? watch(owner, kind, size) : null;
     }
 
     public Watch watch(Object owner, Kind kind, long size) {

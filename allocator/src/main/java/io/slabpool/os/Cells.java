@@ -2,6 +2,7 @@ package io.slabpool.os;
 
 import static java.lang.foreign.ValueLayout.JAVA_CHAR_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 
 import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
@@ -21,6 +22,9 @@ public final class Cells {
 
     public static final int BYTES = Character.BYTES;
     public static final int MASK = 0xFFFF;
+
+    /** The cells in a {@code long}. */
+    public static final int WIDE = Long.BYTES / BYTES;
 
     @SuppressWarnings("restricted")
     private static final @Nullable MemorySegment ADDRESS_SPACE =
@@ -62,20 +66,48 @@ public final class Cells {
         }
     }
 
-    /**
-     * Sets a cell atomically, with volatile semantics, if it holds {@code expected}. Segments cannot do that for two
-     * bytes, so this swaps the aligned pair of cells, and also fails if the neighbour changes meanwhile.
-     */
-    public boolean weakCompareAndSet(long index, int expected, int value) {
+    /** Reads four cells as one number. {@code index} counts in fours. */
+    public long getWide(long index) {
+        try {
+            return space().get(JAVA_LONG_UNALIGNED, offsetOf(index * WIDE));
+        } finally {
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    public void setWide(long index, long value) {
+        try {
+            space().set(JAVA_LONG_UNALIGNED, offsetOf(index * WIDE), value);
+        } finally {
+            Reference.reachabilityFence(this);
+        }
+    }
+
+    /** Sets a cell atomically, with volatile semantics, if it holds {@code expected}. */
+    public boolean compareAndSet(long index, int expected, int value) {
+        return swapPair(index, expected, value) || retry(index, expected, value);
+    }
+
+    private boolean retry(long index, int expected, int value) {
+        while (get(index) == expected) {
+            if (swapPair(index, expected, value)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** Segments cannot swap two bytes, so this swaps the aligned pair, and also fails if the neighbour changes meanwhile. */
+    private boolean swapPair(long index, int expected, int value) {
         int shift = (((int) index & 1) ^ BIG_ENDIAN) * Character.SIZE;
         // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
-        int neighbour = get(index ^ 1) << Character.SIZE;
+        int neighbour = get(index ^ 1) << (Character.SIZE - shift);
         try {
             return PAIR.compareAndSet(
                     space(),
                     offsetOf(index) & -Integer.BYTES,
-                    Integer.rotateLeft(neighbour | expected, shift),
-                    Integer.rotateLeft(neighbour | value, shift));
+                    neighbour | expected << shift,
+                    neighbour | value << shift);
         } finally {
             Reference.reachabilityFence(this);
         }

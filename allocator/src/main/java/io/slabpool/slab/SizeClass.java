@@ -143,19 +143,16 @@ public final class SizeClass {
         return count;
     }
 
-    /** Takes back the slots of {@code count} handles that start at {@code from} in a ring. */
-    public void evict(long[] ring, int from, int count) {
-        int mask = ring.length - 1;
+    /** Takes back the slots of {@code count} handles that start at {@code from}. */
+    public void evict(long[] handles, int from, int count) {
         lock.lock();
         try {
-            for (int position = from, end = from + count; position != end; ) {
+            for (int position = from, end = from + count; position < end; ) {
                 int first = position;
-                long slot = states.slotOf(ring[position & mask]);
-                Slab slab = slabs.slabOf(slot);
+                Slab slab = slabs.slabOf(states.slotOf(handles[position]));
                 do { // blocks that die together tend to have been born together
-                    slab.give(slot);
-                    slot = states.slotOf(ring[++position & mask]);
-                } while (position != end && slab.has(slot));
+                    slab.give(states.slotOf(handles[position++]));
+                } while (position < end && slab.has(states.slotOf(handles[position])));
                 loosen(slab);
                 settle(slab, position - first);
             }

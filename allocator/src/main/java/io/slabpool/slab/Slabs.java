@@ -30,8 +30,11 @@ public final class Slabs {
     /** Guards the free spans, and the writing of the tables by unit. */
     private final PollingLock lock = new PollingLock();
 
-    /** The same again, three loads closer for the hot paths: the size class, and how far back the slab starts. */
-    private final Cells classByUnit;
+    /**
+     * The same again, three loads closer for the hot paths. The low bits are the size class. The others say where slot
+     * number 0 would start if the slab reached back that far; the sum with any of its own slots wraps round to the truth.
+     */
+    private final Cells placeByUnit;
 
     private final Shape shape;
     private final MemorySegment memory;
@@ -49,7 +52,7 @@ public final class Slabs {
         int units = freeSpans.unitCount();
         this.byUnit = new SparseArray<>((int) Bits.ceilPowerOfTwo(units));
         BackEnd forTables = shape.backEnd().withOrdinaryPages();
-        this.classByUnit = Cells.reserve(forTables, Bits.ceilPowerOfTwo(units));
+        this.placeByUnit = Cells.reserve(forTables, Cells.WIDE * Bits.ceilPowerOfTwo(units));
         boolean tiered = !shape.isFixed() && forTables.canSpare(range);
         this.numbers = new SlotNumbers(units, Math.ceilDiv(shape.unitSize(), shape.smallestStride()), tiered);
         this.states = new SlotStates(forTables, numbers.end());
@@ -93,16 +96,13 @@ public final class Slabs {
 
     /** Returns the size class of a slot that the caller holds. Safe for any number. */
     public int classOf(long slot) {
-        return classByUnit.get(numbers.unitOf(slot)) & CLASS_MASK;
+        return (int) placeByUnit.getWide(numbers.unitOf(slot)) & CLASS_MASK;
     }
 
     /** Returns where a slot of a variable pool starts. Safe for any number. */
     public long offsetOf(long slot) {
-        int unit = numbers.unitOf(slot);
-        int entry = classByUnit.get(unit);
-        int unitsBefore = entry >>> CLASS_BITS;
-        return offsetOfUnit(unit - unitsBefore)
-                + numbers.indexOf(slot, unitsBefore) * SizeLadder.sizeOf(entry & CLASS_MASK);
+        long place = placeByUnit.getWide(numbers.unitOf(slot));
+        return (place + ((slot * SizeLadder.sizeOf((int) place & CLASS_MASK)) << CLASS_BITS)) >>> CLASS_BITS;
     }
 
     /** Zeroes bytes that a block has left, if the pool is set to. */
@@ -224,9 +224,10 @@ public final class Slabs {
             int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
             long firstSlot = numbers.firstSlotOf(span, capacity);
             slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
+            long place = (offset - firstSlot * SizeLadder.sizeOf(sizeClass)) << CLASS_BITS | sizeClass;
             for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
                 byUnit.set(unit, slab);
-                classByUnit.set(unit, (unit - span.first()) << CLASS_BITS | sizeClass);
+                placeByUnit.setWide(unit, place);
             }
             states.enter(firstSlot, firstSlot + capacity);
         } finally {

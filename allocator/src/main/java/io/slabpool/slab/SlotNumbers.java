@@ -42,12 +42,6 @@ public final class SlotNumbers {
         return (int) (slot >>> indexBitsOf(slot)) & unitMask;
     }
 
-    /** Returns a slot's index in a slab that starts that many units before the slot's own. */
-    long indexOf(long slot, int unitsBefore) {
-        int bits = indexBitsOf(slot);
-        return (slot & ~(-1L << bits)) + ((long) unitsBefore << bits);
-    }
-
     long firstSlotOf(Span span, int capacity) {
         int bits = Bits.ceilLog2(Math.ceilDiv(capacity, span.units()));
         return numberOf(Math.min(indexBits - bits, lastTier), span.first());

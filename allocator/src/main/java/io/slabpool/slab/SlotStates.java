@@ -90,12 +90,9 @@ public final class SlotStates {
 
     /** Makes a valid handle invalid. Of all the threads that try, one gets true, and with it the slot. */
     public boolean retire(long handle) {
-        while (isLive(handle)) {
-            if (table.weakCompareAndSet(untagged(handle), generationOf(handle), after(generationOf(handle)))) {
-                return true;
-            }
-        }
-        return false;
+        long slot = untagged(handle);
+        int generation = generationOf(handle);
+        return slot < slotCount && table.compareAndSet(slot, generation, after(generation));
     }
 
     /** Like {@link #retire} without the atomic instruction, so it cannot referee a race. */

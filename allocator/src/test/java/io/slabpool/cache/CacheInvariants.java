@@ -3,9 +3,10 @@ package io.slabpool.cache;
 import static io.slabpool.support.Invariant.require;
 import static io.slabpool.support.Invariant.requireEqual;
 
+import java.util.Arrays;
 import java.util.stream.LongStream;
 
-/** Checks the rings of a pool, and the budget that they share. */
+/** Checks the caches of a pool, and the budget that they share. */
 public final class CacheInvariants {
 
     private CacheInvariants() {}
@@ -14,10 +15,10 @@ public final class CacheInvariants {
     public static long[] check(Family family) {
         LongStream.Builder handles = LongStream.builder();
         for (Cache cache : family.roster.open()) {
-            long size = cache.top - cache.bottom;
-            long allowed = cache.ceiling - cache.bottom;
+            int size = cache.top - cache.bottom;
+            int allowed = cache.ceiling - cache.bottom;
             int length = cache.entries.length;
-            require(size >= 0 && Math.max(size, allowed) < length, "a ring has a spare entry", size, allowed, length);
+            require(size >= 0 && Math.max(cache.top, cache.ceiling) < length, "a stack has a spare", size, length);
             requireEqual(cache.claimed(), 0, "every claim has been settled");
             requireEqual(cache.charged, cache.capacity, "a cache is charged for its capacity");
             require(size <= cache.capacity, "a cache holds no more than it has earned", size, cache.capacity);
@@ -25,9 +26,7 @@ public final class CacheInvariants {
                 require(allowed <= cache.room(), "a ceiling obeys cache-size and the gate", allowed, cache.room());
                 require(size <= cache.room(), "a cache obeys them too", size, cache.room());
             }
-            for (long position = cache.bottom; position != cache.top; position++) {
-                handles.add(cache.entryAt(position));
-            }
+            Arrays.stream(cache.entries, cache.bottom, cache.top).forEach(handles);
         }
         return handles.build().toArray();
     }

@@ -6,6 +6,7 @@ import io.slabpool.os.BackEnd;
 import io.slabpool.slab.Shape;
 import io.slabpool.slab.SizeClass;
 import io.slabpool.slab.SizeClasses;
+import java.util.Arrays;
 import java.util.stream.LongStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -25,7 +26,7 @@ class CacheTest {
     void aFreeThatAnErrorCutShortCannotMakeTheNextCacheASlotTwice(Cache.Kind kind) {
         Cache cache = new Cache(caches.family(0), kind, null);
         cache.capacity = CAPACITY;
-        cache.resize(CAPACITY + 1);
+        cache.entries = new long[CAPACITY + 1];
         cache.allow(CAPACITY);
         LongStream.generate(this::take).limit(CAPACITY + 1).forEach(cache::push); // and no room is made
         long last = take();
@@ -36,8 +37,7 @@ class CacheTest {
             cache.pushAndMakeRoom(last);
         }
 
-        long[] cached =
-                LongStream.range(cache.bottom, cache.top).map(cache::entryAt).toArray();
+        long[] cached = Arrays.copyOfRange(cache.entries, cache.bottom, cache.top);
         assertThat(cached).endsWith(last).hasSize((int) sizeClass.takenSlots());
         assertThat(LongStream.generate(this::take).limit(8).toArray()).doesNotContain(cached);
     }

@@ -1,0 +1,159 @@
+package io.slabpool.cache;
+
+import static io.slabpool.slab.SlotStates.NONE;
+
+import io.slabpool.os.Fences;
+import io.slabpool.os.PollingLock;
+import io.slabpool.support.Fields;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/**
+ * A stack of handles. Its <em>user</em> pushes and pops at the top with no atomic instruction, while whoever holds the
+ * lock takes the oldest entries from the bottom.
+ *
+ * <pre>
+ * 0       bottom     floor         top    ceiling     length
+ * | gone  | claimed  |  .. newest  | room |   spare   |
+ * </pre>
+ *
+ * The user moves the top and then reads the floor or the ceiling. Another thread moves those two and then reads the top.
+ * With a pair of {@link Fences} between, at least one sees what the other did: either the user backs off and takes the
+ * lock, or the other thread counts the user's move. That is how slots come back from a sleeping thread without its help.
+ *
+ * <p>Since a push moves first and looks afterwards, there is at least one spare entry. Evictions make the stack creep up
+ * its array, and the user slides it back.
+ */
+abstract class SlotStack extends PollingLock {
+
+    private static final int LONGEST_ARRAY = Integer.MAX_VALUE - 8;
+
+    private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", int.class);
+    private static final VarHandle FLOOR = Fields.handle(MethodHandles.lookup(), "floor", int.class);
+    private static final VarHandle CEILING = Fields.handle(MethodHandles.lookup(), "ceiling", int.class);
+
+    /** Written only by the user, who needs the lock to do more than push. */
+    long[] entries = new long[1];
+
+    /** Written only by the user. */
+    int top;
+
+    // Written only under the lock.
+    int bottom;
+    int floor;
+    int ceiling;
+
+    /** Written only by the user. Statistics read it in a harmless race. */
+    long pops;
+
+    /** Where the top would be if nothing had been pushed or popped. Written only by the user. */
+    private long restingTop;
+
+    /** Whether a push has a place to go, if only the spare. The compiler takes this for the array's bounds check. */
+    public final boolean canPush() {
+        return top >= 0 && top < entries.length;
+    }
+
+    /** Returns false if this entry lies above the ceiling. */
+    public final boolean push(long handle) {
+        int position = top;
+        entries[position] = handle;
+        TOP.setRelease(this, position + 1);
+        Fences.light();
+        return position < (int) CEILING.getVolatile(this);
+    }
+
+    /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
+    public final long pop() {
+        int position = top - 1;
+        TOP.setRelease(this, position);
+        Fences.light();
+        if (position < (int) FLOOR.getVolatile(this)) {
+            TOP.setRelease(this, position + 1);
+            return NONE;
+        }
+        pops++;
+        return entries[position];
+    }
+
+    // For when no other thread can be at the stack: no fences, and the caller checks first.
+
+    public final boolean hasRoom() {
+        return top < ceiling;
+    }
+
+    public final void pushAlone(long handle) {
+        int position = top;
+        entries[position] = handle;
+        top = position + 1;
+    }
+
+    /** Whether there is an entry that nobody has claimed. */
+    public final boolean hasEntry() {
+        return top > floor;
+    }
+
+    public final long popAlone() {
+        pops++;
+        return entries[--top];
+    }
+
+    /** Exact for the user under the lock; for anyone else, a recent value. */
+    final int size() {
+        return Math.max((int) TOP.getVolatile(this) - bottom, 0);
+    }
+
+    /** Returns pops less pushes. Evictions do not move it, so it is exact whenever the user is at rest. */
+    final long lent() {
+        return restingTop - top;
+    }
+
+    /** By the user, under the lock: the stack is now the first {@code count} elements of its array. */
+    final void restart(int count) {
+        restingTop += count - top;
+        bottom = 0;
+        floor = 0;
+        top = count;
+    }
+
+    /** Under the lock: asks the user to leave the oldest {@code count} entries alone, even some it has yet to push. */
+    final void claim(int count) {
+        FLOOR.setVolatile(this, Math.clamp((long) bottom + count, floor, Integer.MAX_VALUE));
+    }
+
+    final int claimed() {
+        return floor - bottom;
+    }
+
+    /**
+     * Under the lock: takes up to {@code count} entries off the bottom, where they can still be read, and ends any claim.
+     * Returns how many. For the user, or for someone who has claimed them and then passed a heavy fence.
+     */
+    final int removeOldest(int count) {
+        int removed = Math.min(count, size());
+        bottom += removed;
+        FLOOR.setRelease(this, bottom);
+        return removed;
+    }
+
+    /** Under the lock: lets the stack hold {@code capacity} entries, as far as its array allows. */
+    final void allow(int capacity) {
+        CEILING.setRelease(this, bottom + Math.min(capacity, entries.length - 1 - bottom));
+    }
+
+    /**
+     * By the user, under the lock and with no claim open: makes a place for {@code count} more entries and the spare. An
+     * array is kept only while the stack fills at most half of it, so that a slide costs no more than the pushes before.
+     */
+    final void reserve(int count) {
+        if (count < entries.length - top) {
+            return;
+        }
+        int size = size();
+        boolean fits = 2L * size + count < entries.length;
+        long[] target = fits ? entries : new long[(int) Math.min(2L * (size + count), LONGEST_ARRAY)];
+        System.arraycopy(entries, bottom, target, 0, size);
+        entries = target;
+        restart(size);
+    }
+}

@@ -1,116 +1,136 @@
 package io.slabpool.bench;
 
 import io.slabpool.bench.report.Publisher;
+import io.slabpool.bench.report.Table;
 import io.slabpool.bench.run.Jvm;
-import io.slabpool.bench.run.Race;
 import io.slabpool.bench.run.Results;
 import io.slabpool.bench.run.Schedule;
 import io.slabpool.bench.run.Trial;
-import io.slabpool.bench.suite.Section;
+import io.slabpool.bench.suite.Suite;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import joptsimple.OptionException;
+import joptsimple.OptionParser;
+import joptsimple.OptionSet;
 
 /** Runs the selected trials and reports on them. The script {@code allocator/benchmark} starts it in its own folder. */
 public final class Main {
 
     private static final Path ENGINE = Path.of("target", "jmh", "classes");
 
-    private final Arguments arguments;
-    private final boolean quick;
+    private static final String USAGE = """
+            Usage: allocator/benchmark [OPTION]... [REGEX]... [-- JMH_OPTION...]
 
-    private Main(Arguments arguments) {
-        this.arguments = arguments;
-        this.quick = arguments.has("--quick");
-    }
+            Runs the trials in whose id a REGEX matches from the start of a word, or all of them,
+            and prints their tables. A trial that is not run keeps its stored result, but a ratio
+            needs two trials that ran together. Quick results are stored apart.
 
-    public static void main(String[] words) throws Exception {
+              --quick          one JVM for each trial, and smaller bursts
+              --baseline PATH  race Slabpool against another build of the engine, given as its classes
+                               or its jar; without a REGEX, in the speed trials
+              --list           print the ids of the trials, and run nothing
+              --report         print the tables from stored results, and run nothing
+              --publish        also rewrite the tables and charts in docs/
+              --help           print this
+
+            With JMH options, each trial of a race runs alone under JMH, and nothing is stored.
+            """;
+
+    private Main() {}
+
+    public static void main(String[] args) throws Exception {
+        OptionParser parser = new OptionParser(false);
+        List.of("quick", "list", "report", "publish", "help").forEach(parser::accepts);
+        parser.accepts("baseline").withRequiredArg();
+        List<String> words = List.of(args);
+        int end = words.contains("--") ? words.indexOf("--") : words.size();
         try {
-            System.exit(new Main(Arguments.parse(List.of(words))).run() ? 0 : 1);
-        } catch (IllegalArgumentException e) {
-            System.err.println(e.getMessage() + "\n\n" + Arguments.USAGE);
+            OptionSet options = parser.parse(words.subList(0, end).toArray(String[]::new));
+            System.exit(run(options, words.stream().skip(end + 1L).toList()) ? 0 : 1);
+        } catch (OptionException | IllegalArgumentException e) {
+            System.err.println(e.getMessage() + "\n\n" + USAGE);
             System.exit(2);
         }
     }
 
-    private boolean run() throws Exception {
-        if (arguments.has("--help")) {
-            IO.print(Arguments.USAGE);
+    private static boolean run(OptionSet options, List<String> jmhOptions) throws Exception {
+        if (options.has("help")) {
+            IO.print(USAGE);
             return true;
         }
-        List<Section> all =
-                arguments.baseline().isPresent() ? List.of(Baseline.of(races(Section.all()))) : Section.all();
-        List<Section> sections = all.stream()
-                .filter(section -> section.trials().anyMatch(arguments::selects))
-                .toList();
-        if (sections.isEmpty()) {
-            throw new IllegalArgumentException("No trial matches; --list shows their ids");
+        boolean baseline = options.has("baseline");
+        if (baseline && (options.has("publish") || !jmhOptions.isEmpty())) {
+            throw new IllegalArgumentException("--baseline goes with neither --publish nor JMH options");
         }
-        if (arguments.has("--list")) {
-            sections.stream()
-                    .flatMap(Section::trials)
-                    .filter(arguments::selects)
-                    .map(Trial::id)
-                    .forEach(IO::println);
+        List<Table> tables = baseline ? List.of(Suite.baseline()) : Suite.tables();
+        List<Trial> trials = select(tables, options.nonOptionArguments(), baseline ? "^speed/" : "");
+        if (options.has("list")) {
+            trials.forEach(trial -> IO.println(trial.id()));
             return true;
         }
-        if (!arguments.jmhOptions().isEmpty()) {
-            return profile(races(sections).stream()
-                    .flatMap(race -> race.trials().stream())
-                    .toList());
+        if (!jmhOptions.isEmpty()) {
+            return profile(trials, jmhOptions);
         }
-        String effort = quick ? "quick" : "full";
-        Results results = new Results(
-                Path.of("target", "benchmark", effort + (arguments.baseline().isPresent() ? "-baseline" : "")));
-        boolean complete = arguments.has("--report") || measure(sections, results);
-        sections.forEach(section -> IO.println("\n## " + section.name() + "\n\n"
-                + section.tables().apply(results).strip()));
-        if (arguments.has("--publish")) {
-            new Publisher(Path.of("..", "docs"), results).publish(effort);
+        String effort = options.has("quick") ? "quick" : "full";
+        Results results = new Results(Path.of("target", "benchmark", baseline ? effort + "-baseline" : effort));
+        Path other = baseline ? engineAt((String) options.valueOf("baseline")) : ENGINE;
+        List<String> program = List.of("-Dquick=" + options.has("quick"), Runner.class.getName());
+        Function<Trial, ProcessBuilder> jvms =
+                trial -> Jvm.command(trial, trial.onBaseline() ? other : ENGINE, program);
+        boolean complete = options.has("report") || new Schedule(jvms, results, options.has("quick")).run(trials);
+        tables.stream()
+                .filter(table -> !Collections.disjoint(table.trials(), trials))
+                .forEach(table -> IO.print("\n## " + table.name() + "\n\n" + table.markdown(results)));
+        if (options.has("publish")) {
+            new Publisher(Path.of("..", "docs"), results).publish(tables, effort);
         }
         return complete;
     }
 
-    private List<Race> races(List<Section> sections) {
-        return sections.stream()
-                .flatMap(section -> section.races().stream())
-                .map(race -> race.only(arguments::selects))
+    private static List<Trial> select(List<Table> tables, List<?> patterns, String otherwise) {
+        String regex = patterns.stream().map(String::valueOf).collect(Collectors.joining("|"));
+        Pattern selection = Pattern.compile("\\b(?:" + (patterns.isEmpty() ? otherwise : regex) + ")");
+        List<Trial> trials = Suite.trials(tables)
+                .filter(trial -> selection
+                        .matcher(trial.id().replace(Trial.BASELINE, ""))
+                        .find())
                 .toList();
+        if (trials.isEmpty()) {
+            throw new IllegalArgumentException("No trial matches; --list shows their ids");
+        }
+        return trials;
     }
 
-    private boolean measure(List<Section> sections, Results results) {
-        Schedule schedule = new Schedule(
-                trial -> Jvm.command(
-                        trial,
-                        trial.id().endsWith(Baseline.SUFFIX)
-                                ? arguments.baseline().orElseThrow()
-                                : ENGINE,
-                        List.of("-Dquick=" + quick, Runner.class.getName())),
-                results);
-        for (Section section : sections) {
-            boolean headline = List.of("speed", "baseline").contains(section.name());
-            schedule.race(races(List.of(section)), quick ? 1 : headline ? 3 : 2);
+    /** Without this check, a wrong path would quietly race the engine against itself. */
+    private static Path engineAt(String word) throws IOException {
+        Path path = Path.of(System.getProperty("caller.dir", "")).resolve(word);
+        try (URLClassLoader engine = new URLClassLoader(new URL[] {path.toUri().toURL()})) {
+            if (engine.findResource("io/slabpool/Pool.class") == null) {
+                throw new IllegalArgumentException(path + " is neither the engine's classes nor its jar");
+            }
         }
-        Map<Integer, List<Trial>> probes = new TreeMap<>();
-        sections.forEach(section ->
-                probes.computeIfAbsent(section.atOnce(), _ -> new ArrayList<>()).addAll(section.probes()));
-        probes.forEach((atOnce, trials) ->
-                schedule.probe(trials.stream().filter(arguments::selects).toList(), atOnce, quick ? 512 : 900));
-        return !schedule.hasFailed();
+        return path;
     }
 
     /** JMH hands the flags and the environment of its own JVM on to its forks. */
-    private boolean profile(List<Trial> trials) throws Exception {
-        if (trials.isEmpty()) {
+    private static boolean profile(List<Trial> trials, List<String> jmhOptions) throws Exception {
+        List<Trial> racers = trials.stream().filter(Trial::races).toList();
+        if (racers.isEmpty()) {
             throw new IllegalArgumentException("JMH options apply to the trials of races, and none matches");
         }
+        List<String> program = new ArrayList<>(List.of("org.openjdk.jmh.Main", "-foe", "true"));
+        program.addAll(jmhOptions);
         boolean complete = true;
-        for (Trial trial : trials) {
-            List<String> program =
-                    new ArrayList<>(List.of("org.openjdk.jmh.Main", "-foe", "true", "-p", "trial=" + trial.id()));
-            program.addAll(arguments.jmhOptions());
+        for (Trial trial : racers) {
+            IO.println("# Trial: " + trial.id());
             complete &= Jvm.command(trial, ENGINE, program).inheritIO().start().waitFor() == 0;
         }
         return complete;

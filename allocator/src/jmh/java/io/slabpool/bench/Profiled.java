@@ -1,5 +1,6 @@
 package io.slabpool.bench;
 
+import io.slabpool.bench.suite.Suite;
 import io.slabpool.bench.workload.Crew;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.AuxCounters;
@@ -9,7 +10,6 @@ import org.openjdk.jmh.annotations.Fork;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.annotations.OutputTimeUnit;
-import org.openjdk.jmh.annotations.Param;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
@@ -24,9 +24,6 @@ import org.openjdk.jmh.annotations.Warmup;
 @Measurement(iterations = 5, time = 1)
 public class Profiled {
 
-    @Param("speed/n-64/fixed-pool")
-    public String trial;
-
     private Crew crew;
 
     /** The blocks of all the crew's threads. */
@@ -38,7 +35,7 @@ public class Profiled {
 
     @Setup
     public void open() throws Exception {
-        crew = (Crew) Runner.open(trial);
+        crew = (Crew) Suite.open();
     }
 
     @Benchmark

@@ -1,9 +1,9 @@
 package io.slabpool.bench;
 
 import io.slabpool.bench.run.Trial;
-import io.slabpool.bench.suite.Section;
+import io.slabpool.bench.suite.Suite;
 
-/** The program of a measuring JVM, the other end of {@link Jvm}. It ends with its input, or with any thread's failure. */
+/** The program of a trial's JVM, which answers each line of input with one measurement. Any thread's failure ends it. */
 public final class Runner {
 
     private Runner() {}
@@ -14,23 +14,10 @@ public final class Runner {
             Runtime.getRuntime().halt(1);
         });
         Trial.Subject subject = null;
-        for (String id = IO.readln(); id != null; id = IO.readln()) {
-            if (subject == null) {
-                subject = open(id);
-            }
-            IO.println(id.isEmpty() ? subject.finish() : subject.measure());
-            subject = id.isEmpty() ? null : subject;
+        while (IO.readln() != null) {
+            subject = subject == null ? Suite.open() : subject;
+            IO.println(subject.measure());
         }
         Runtime.getRuntime().halt(0);
-    }
-
-    static Trial.Subject open(String id) throws Exception {
-        String ownId = id.replace(Baseline.SUFFIX, "");
-        Trial trial = Section.all().stream()
-                .flatMap(Section::trials)
-                .filter(each -> each.id().equals(ownId))
-                .findFirst()
-                .orElseThrow();
-        return trial.subject().call();
     }
 }

@@ -1,17 +1,17 @@
 package io.slabpool.bench.contender;
 
 /** An allocator that hands out an object for each block. */
-abstract class Buffers<B> implements Allocator {
+interface Buffers<B> extends Allocator {
 
-    abstract B allocateAndWrite(int size, long value);
+    B allocateAndWrite(int size, long value);
 
-    abstract void write(B buffer, int at, long value);
+    void write(B buffer, int at, long value);
 
-    abstract void free(B buffer);
+    void free(B buffer);
 
     @Override
     @SuppressWarnings("unchecked")
-    public final Blocks blocks(int count) {
+    default Blocks blocks(int count) {
         Object[] table = new Object[count + Blocks.PADDING];
         return new Blocks() {
             @Override

@@ -1,11 +1,16 @@
 package io.slabpool.bench.contender;
 
+import static io.slabpool.bench.contender.Slabpool.fixedPool;
+import static io.slabpool.bench.contender.Slabpool.variablePool;
+
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ThreadFactory;
 import java.util.stream.Stream;
@@ -13,31 +18,50 @@ import java.util.stream.Stream;
 /** Everything that is measured, Slabpool's paths and its peers, with the setup that suits each best. */
 public enum Contender {
     FIXED_POOL("`FixedPool`", Kind.SLABPOOL),
+    HUGE_PAGES("`huge-pages: true`", Kind.SLABPOOL),
     LOCAL_CACHE("`LocalCache`", Kind.SLABPOOL),
     VARIABLE_POOL("`VariablePool`", Kind.SLABPOOL),
     LEASE("`Lease`", Kind.SLABPOOL),
+    GUARD_VIEWS("`guard-views: true`", Kind.SLABPOOL),
     MOVABLE("`Movable`", Kind.SLABPOOL),
     NETTY_ADAPTIVE_OWN_THREAD("Netty adaptive, own thread", Kind.JAVA),
     NETTY_ADAPTIVE("Netty adaptive", Kind.JAVA),
     NETTY_ADAPTIVE_TRIMMED("Netty adaptive, trimmed", Kind.JAVA),
     NETTY_POOLED_OWN_THREAD("Netty pooled, own thread", Kind.JAVA),
-    NETTY_POOLED("Netty pooled", Kind.JAVA),
     JETTY("Jetty", Kind.JAVA),
     ARENA("`Arena.ofConfined`", Kind.JAVA),
     MALLOC("glibc", Kind.OTHER),
     MALLOC_TRIMMED("glibc, trimmed", Kind.OTHER),
     JEMALLOC("jemalloc", Kind.OTHER),
-    MIMALLOC("mimalloc 2", Kind.OTHER),
-    MIMALLOC_3("mimalloc 3", Kind.OTHER),
-    FREE_LIST("Free list", Kind.OTHER),
+    MIMALLOC("mimalloc 2", Kind.MIMALLOCS),
+    MIMALLOC_3("mimalloc 3", Kind.MIMALLOCS),
+    FREE_LIST("Free list", Kind.TEXTBOOK),
     NOTHING("No allocation", Kind.OTHER);
 
-    /** The groups that targets speak of. */
+    /** The groups that targets speak of, and the rest. */
     public enum Kind {
         SLABPOOL,
         JAVA,
+        MIMALLOCS,
+        TEXTBOOK,
         OTHER
     }
+
+    private record Library(String file, String source) {
+
+        Optional<Path> find() {
+            String debian = "/usr/lib/" + System.getProperty("os.arch").replace("amd64", "x86_64") + "-linux-gnu";
+            return Stream.of("target/mimalloc/lib", debian, "/usr/lib64", "/usr/lib", "/usr/local/lib")
+                    .map(folder -> Path.of(folder, file).toAbsolutePath())
+                    .filter(Files::exists)
+                    .findFirst();
+        }
+    }
+
+    private static final Map<Contender, Library> LIBRARIES = Map.of(
+            JEMALLOC, new Library("libjemalloc.so.2", "install Debian's libjemalloc2"),
+            MIMALLOC, new Library("libmimalloc.so.2", "install Debian's libmimalloc2.0"),
+            MIMALLOC_3, new Library("libmimalloc.so.3", "the script installs it if micromamba is on the PATH"));
 
     /** Left alone, Netty does without {@code Unsafe} on Java 25, and without thread-local magazines in a small heap. */
     private static final List<String> NETTY_FLAGS = List.of(
@@ -61,14 +85,17 @@ public enum Contender {
 
     public Allocator open(Demand demand) {
         return switch (this) {
-            case FIXED_POOL -> new Slabpool.Fixed(Slabpool.fixedPool(demand).build());
-            case LOCAL_CACHE -> new Slabpool.Local(Slabpool.fixedPool(demand).build());
-            case VARIABLE_POOL ->
-                new Slabpool.Variable(Slabpool.variablePool(demand).build());
-            case LEASE -> new Slabpool.Leases(Slabpool.variablePool(demand).build());
-            case MOVABLE -> new Slabpool.Movables(Slabpool.variablePool(demand).build());
+            case FIXED_POOL -> new Slabpool.Fixed(fixedPool(demand).build());
+            case HUGE_PAGES ->
+                new Slabpool.Fixed(fixedPool(demand).hugePages(true).build());
+            case LOCAL_CACHE -> new Slabpool.Local(fixedPool(demand).build());
+            case VARIABLE_POOL -> new Slabpool.Variable(variablePool(demand).build());
+            case LEASE -> new Slabpool.Leases(variablePool(demand).build());
+            case GUARD_VIEWS ->
+                new Slabpool.Leases(variablePool(demand).guardViews(true).build());
+            case MOVABLE -> new Slabpool.Movables(variablePool(demand).build());
             case NETTY_ADAPTIVE_OWN_THREAD, NETTY_ADAPTIVE, NETTY_ADAPTIVE_TRIMMED -> new JavaPeers.Netty(false);
-            case NETTY_POOLED_OWN_THREAD, NETTY_POOLED -> new JavaPeers.Netty(true);
+            case NETTY_POOLED_OWN_THREAD -> new JavaPeers.Netty(true);
             case JETTY -> new JavaPeers.Jetty(demand);
             case ARENA -> new JavaPeers.ConfinedArenas();
             case MALLOC, MALLOC_TRIMMED, JEMALLOC, MIMALLOC, MIMALLOC_3 -> new Malloc();
@@ -102,38 +129,28 @@ public enum Contender {
         if (name().endsWith("TRIMMED")) {
             flags.add("-XX:TrimNativeHeapInterval=5000");
         }
-        library().ifPresent(library -> flags.add("-Dmalloc.library=" + library));
+        if (LIBRARIES.containsKey(this)) {
+            LIBRARIES.get(this).find().ifPresent(path -> flags.add("-Dmalloc.library=" + path));
+        }
         return flags;
     }
 
     /** Says what this machine lacks to run the contender, if anything. */
     public Optional<String> obstacle() {
-        return libraryName()
-                .filter(_ -> library().isEmpty())
-                .map(name -> name + " is missing: "
-                        + switch (this) {
-                            case JEMALLOC -> "install Debian's libjemalloc2";
-                            case MIMALLOC -> "install Debian's libmimalloc2.0";
-                            default -> "put micromamba on the PATH, and the script installs it from conda-forge";
-                        });
+        if (this == HUGE_PAGES && !hasHugePages()) {
+            return Optional.of("transparent huge pages are off");
+        }
+        return Optional.ofNullable(LIBRARIES.get(this))
+                .filter(library -> library.find().isEmpty())
+                .map(library -> library.file + " is missing: " + library.source);
     }
 
-    private Optional<String> libraryName() {
-        return Optional.ofNullable(
-                switch (this) {
-                    case JEMALLOC -> "libjemalloc.so.2";
-                    case MIMALLOC -> "libmimalloc.so.2";
-                    case MIMALLOC_3 -> "libmimalloc.so.3";
-                    default -> null;
-                });
-    }
-
-    private Optional<Path> library() {
-        String debian = "/usr/lib/" + System.getProperty("os.arch").replace("amd64", "x86_64") + "-linux-gnu";
-        return libraryName()
-                .flatMap(name -> Stream.of("target/mimalloc/lib", debian, "/usr/lib64", "/usr/lib", "/usr/local/lib")
-                        .map(folder -> Path.of(folder, name).toAbsolutePath())
-                        .filter(Files::exists)
-                        .findFirst());
+    private static boolean hasHugePages() {
+        try {
+            Path mode = Path.of("/sys/kernel/mm/transparent_hugepage/enabled");
+            return !Files.readString(mode).contains("[never]");
+        } catch (IOException builtWithoutThem) {
+            return false;
+        }
     }
 }

@@ -11,8 +11,4 @@ public record Demand(int smallest, int largest, int liveBlocks, long maxSize) {
     public static Demand fixed(int size, int liveBlocks) {
         return new Demand(size, size, liveBlocks);
     }
-
-    long mostBytes() {
-        return (long) largest * liveBlocks;
-    }
 }

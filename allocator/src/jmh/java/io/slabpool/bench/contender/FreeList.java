@@ -11,7 +11,7 @@ final class FreeList extends Handles {
     private long firstUnused;
 
     FreeList(Demand demand) {
-        super(Arena.ofAuto().allocate(demand.mostBytes(), 4096));
+        super(Arena.ofAuto().allocate((long) demand.largest() * demand.liveBlocks(), 4096));
     }
 
     @Override

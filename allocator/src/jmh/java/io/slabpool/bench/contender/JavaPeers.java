@@ -15,33 +15,31 @@ final class JavaPeers {
 
     private JavaPeers() {}
 
-    static final class Netty extends Buffers<ByteBuf> {
-
-        private final ByteBufAllocator allocator;
+    record Netty(ByteBufAllocator allocator) implements Buffers<ByteBuf> {
 
         Netty(boolean pooled) {
             // Without the second argument, only a running event loop gets thread-local magazines.
-            allocator = pooled ? new PooledByteBufAllocator(true) : new AdaptiveByteBufAllocator(true, true);
+            this(pooled ? new PooledByteBufAllocator(true) : new AdaptiveByteBufAllocator(true, true));
         }
 
         @Override
-        ByteBuf allocateAndWrite(int size, long value) {
+        public ByteBuf allocateAndWrite(int size, long value) {
             return allocator.directBuffer(size, size).setLongLE(0, value);
         }
 
         @Override
-        void write(ByteBuf buffer, int at, long value) {
+        public void write(ByteBuf buffer, int at, long value) {
             buffer.setLongLE(at, value);
         }
 
         @Override
-        void free(ByteBuf buffer) {
+        public void free(ByteBuf buffer) {
             buffer.release();
         }
     }
 
     /** With buckets that fit the workload's sizes, and no limit that would make it drop a buffer. */
-    static final class Jetty extends Buffers<RetainableByteBuffer> {
+    static final class Jetty implements Buffers<RetainableByteBuffer> {
 
         private static final long UNLIMITED = -1;
 
@@ -61,41 +59,41 @@ final class JavaPeers {
         }
 
         @Override
-        RetainableByteBuffer allocateAndWrite(int size, long value) {
+        public RetainableByteBuffer allocateAndWrite(int size, long value) {
             RetainableByteBuffer buffer = pool.acquire(size, true);
             buffer.getByteBuffer().limit(size).putLong(0, value);
             return buffer;
         }
 
         @Override
-        void write(RetainableByteBuffer buffer, int at, long value) {
+        public void write(RetainableByteBuffer buffer, int at, long value) {
             buffer.getByteBuffer().putLong(at, value);
         }
 
         @Override
-        void free(RetainableByteBuffer buffer) {
+        public void free(RetainableByteBuffer buffer) {
             buffer.release();
         }
     }
 
     /** The JDK's own way to free one block at a time: an arena for each. */
-    static final class ConfinedArenas extends Buffers<Arena> {
+    static final class ConfinedArenas implements Buffers<Arena> {
 
         @Override
         @SuppressWarnings("MustBeClosedChecker")
-        Arena allocateAndWrite(int size, long value) {
+        public Arena allocateAndWrite(int size, long value) {
             Arena arena = Arena.ofConfined();
             arena.allocate(size).set(JAVA_LONG_UNALIGNED, 0, value);
             return arena;
         }
 
         @Override
-        void write(Arena arena, int at, long value) {
+        public void write(Arena arena, int at, long value) {
             throw new UnsupportedOperationException("The segment is not kept, so that the compiler may remove it");
         }
 
         @Override
-        void free(Arena arena) {
+        public void free(Arena arena) {
             arena.close();
         }
     }

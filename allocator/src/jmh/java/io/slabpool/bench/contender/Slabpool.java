@@ -11,7 +11,7 @@ import io.slabpool.Pool;
 import io.slabpool.VariablePool;
 import java.util.Optional;
 
-/** The ways into a pool. Every setting but {@code max-size} has its default. */
+/** The ways into a pool. Every setting but {@code max-size} has its default, unless a contender is named after it. */
 public final class Slabpool {
 
     private Slabpool() {}
@@ -94,61 +94,49 @@ public final class Slabpool {
         }
     }
 
-    static final class Leases extends Buffers<Lease> {
-
-        private final VariablePool pool;
-
-        Leases(VariablePool pool) {
-            this.pool = pool;
-        }
+    record Leases(VariablePool source) implements Buffers<Lease> {
 
         @Override
-        Lease allocateAndWrite(int size, long value) {
-            Lease lease = pool.lease(size);
+        public Lease allocateAndWrite(int size, long value) {
+            Lease lease = source.lease(size);
             lease.buffer().putLong(0, value);
             return lease;
         }
 
         @Override
-        void write(Lease lease, int at, long value) {
+        public void write(Lease lease, int at, long value) {
             lease.buffer().putLong(at, value);
         }
 
         @Override
-        void free(Lease lease) {
+        public void free(Lease lease) {
             lease.close();
         }
     }
 
-    static final class Movables extends Buffers<Movable> {
-
-        private final VariablePool pool;
-
-        Movables(VariablePool pool) {
-            this.pool = pool;
-        }
+    record Movables(VariablePool source) implements Buffers<Movable> {
 
         @Override
         public Optional<Pool> pool() {
-            return Optional.of(pool);
+            return Optional.of(source);
         }
 
         @Override
-        Movable allocateAndWrite(int size, long value) {
-            Movable block = pool.movable(size);
+        public Movable allocateAndWrite(int size, long value) {
+            Movable block = source.movable(size);
             write(block, 0, value);
             return block;
         }
 
         @Override
-        void write(Movable block, int at, long value) {
+        public void write(Movable block, int at, long value) {
             try (Pin pin = block.pin()) {
                 pin.segment().set(JAVA_LONG_UNALIGNED, at, value);
             }
         }
 
         @Override
-        void free(Movable block) {
+        public void free(Movable block) {
             block.close();
         }
     }

@@ -4,21 +4,23 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 import io.slabpool.FixedPool;
 import io.slabpool.bench.contender.Blocks;
+import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Slabpool;
+import io.slabpool.bench.report.Table;
 import io.slabpool.bench.run.Figures;
+import io.slabpool.bench.run.Target;
 import io.slabpool.bench.run.Trial;
 import io.slabpool.bench.workload.Seeded;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 
 /** The latency of a paced load while the housekeeper releases a burst in the same pool, and while it does not. */
 public final class ReleaseLatency {
-
-    public static final List<Double> PERCENTILES = List.of(50.0, 99.0, 99.9, 99.99, 100.0);
 
     private static final int SIZE = 4096;
     private static final int BURST = 200 << 20;
@@ -41,10 +43,8 @@ public final class ReleaseLatency {
         }
 
         void report(String phase, Figures figures) {
-            for (double percentile : PERCENTILES) {
-                figures.add(phase + ".call." + percentile, call.getValueAtPercentile(percentile) / 1e3);
-                figures.add(phase + ".schedule." + percentile, schedule.getValueAtPercentile(percentile) / 1e3);
-            }
+            figures.add(phase + ".call.99.9", call.getValueAtPercentile(99.9) / 1e3);
+            figures.add(phase + ".schedule.99.9", schedule.getValueAtPercentile(99.9) / 1e3);
         }
     }
 
@@ -54,7 +54,24 @@ public final class ReleaseLatency {
     private final long[] handles = new long[ROUND];
     private final Latencies ignored = new Latencies();
 
-    public Figures run() {
+    public static Table table() {
+        List<String> phases = List.of("No release", "During a release", "With a delay of 40 ms");
+        Table table = new Table("latency", "Timed from", phases, "During over none", "Target");
+        Trial.Subject subject = () -> new ReleaseLatency().run();
+        Trial trial = table.enter(Trial.Probe.ALONE.trial("latency", Contender.FIXED_POOL, 256, subject));
+        for (String from : List.of("call", "schedule")) {
+            table.row(results -> {
+                List<Double> micros = Stream.of("resting", "releasing", "hurried")
+                        .map(phase -> results.of(trial).get(phase + "." + from + ".99.9"))
+                        .toList();
+                double ratio = micros.get(1) / micros.get(0);
+                return List.of("The " + from, micros, ratio, Target.atMost(2).verdict(ratio));
+            });
+        }
+        return table;
+    }
+
+    private Figures run() {
         release(HURRIED, ignored); // warms up
         Latencies releasing = new Latencies();
         Latencies resting = new Latencies();

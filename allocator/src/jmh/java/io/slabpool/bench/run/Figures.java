@@ -4,11 +4,14 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.apache.commons.math3.stat.StatUtils;
 
 /** Named series of readings, which travel and are stored as one line of {@code name=value} pairs. */
 public final class Figures {
+
+    private static final Pattern PAIR = Pattern.compile("(\\S+)=(\\S+)");
 
     private final Map<String, List<Double>> series = new LinkedHashMap<>();
 
@@ -18,12 +21,7 @@ public final class Figures {
     }
 
     Figures addLine(String line) {
-        for (String pair : line.strip().split(" ", -1)) {
-            int equals = pair.indexOf('=');
-            if (equals > 0) {
-                add(pair.substring(0, equals), Double.parseDouble(pair.substring(equals + 1)));
-            }
-        }
+        PAIR.matcher(line).results().forEach(pair -> add(pair.group(1), Double.parseDouble(pair.group(2))));
         return this;
     }
 

@@ -4,6 +4,8 @@ import static io.slabpool.bench.contender.Contender.JEMALLOC;
 
 import java.io.File;
 import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -11,30 +13,31 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
-/** A JVM that answers each line of its input, the id of a trial or nothing to finish it, with a line of figures. */
+/** A JVM that runs one trial, and answers each line of its input with a line of figures. */
 public final class Jvm implements AutoCloseable {
 
-    private static final int PATIENCE_MINUTES = 3;
+    private static final int PATIENCE_MINUTES = 5;
 
     /** Left alone, the C allocators give pages back between two turns, and pay to fault them in again. */
-    private static final Map<String, String> KEEP_PAGES = Map.of(
-            "MIMALLOC_DECOMMIT_DELAY",
-            "10000",
-            "MIMALLOC_SEGMENT_DECOMMIT_DELAY",
-            "10000",
-            "MIMALLOC_PURGE_DELAY",
-            "10000",
-            "MALLOC_TRIM_THRESHOLD_",
-            Long.toString(4L << 30),
-            "MALLOC_TOP_PAD_",
-            Long.toString(64 << 20),
-            "MALLOC_MMAP_THRESHOLD_",
-            Long.toString(16 << 20));
+    private static final Map<String, String> KEEP_PAGES = Map.ofEntries(
+            Map.entry("MIMALLOC_DECOMMIT_DELAY", "10000"),
+            Map.entry("MIMALLOC_SEGMENT_DECOMMIT_DELAY", "10000"),
+            Map.entry("MIMALLOC_PURGE_DELAY", "10000"),
+            Map.entry("MALLOC_TRIM_THRESHOLD_", Long.toString(4L << 30)),
+            Map.entry("MALLOC_TOP_PAD_", Long.toString(64 << 20)),
+            Map.entry("MALLOC_MMAP_THRESHOLD_", Long.toString(16 << 20)));
 
     private final Process process;
+    private final PrintWriter requests;
 
-    Jvm(ProcessBuilder command) throws IOException {
-        process = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
+    Jvm(ProcessBuilder command) {
+        try {
+            process = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        requests = new PrintWriter(process.outputWriter(), true);
+        CompletableFuture.delayedExecutor(PATIENCE_MINUTES, TimeUnit.MINUTES).execute(process::destroyForcibly);
     }
 
     /** Returns the command that starts a trial's JVM with the given build of the engine. */
@@ -57,6 +60,7 @@ public final class Jvm implements AutoCloseable {
                 trial.timed() ? "-XX:+UseTransparentHugePages" : "-XX:TieredStopAtLevel=1",
                 "--enable-native-access=ALL-UNNAMED",
                 "--sun-misc-unsafe-memory-access=allow",
+                "-Dtrial=" + trial.id().replace(Trial.BASELINE, ""),
                 "-cp",
                 engine + File.pathSeparator + System.getProperty("java.class.path")));
         words.addAll(trial.contender().flags());
@@ -71,20 +75,10 @@ public final class Jvm implements AutoCloseable {
         return command;
     }
 
-    String ask(String request) throws IOException {
-        var answered = new CompletableFuture<Boolean>().completeOnTimeout(false, PATIENCE_MINUTES, TimeUnit.MINUTES);
-        var _ = answered.thenAccept(inTime -> {
-            if (!inTime) {
-                process.destroyForcibly();
-            }
-        });
-        process.outputWriter().append(request).append('\n').flush();
-        String answer = process.inputReader().readLine();
-        answered.complete(true);
-        if (answer == null) {
-            throw new IOException("a JVM failed, or gave no answer in " + PATIENCE_MINUTES + " minutes: " + request);
-        }
-        return answer;
+    String measure() {
+        requests.println();
+        String failure = "a JVM failed, or had not finished in " + PATIENCE_MINUTES + " minutes";
+        return process.inputReader().lines().findFirst().orElseThrow(() -> new IllegalStateException(failure));
     }
 
     @Override

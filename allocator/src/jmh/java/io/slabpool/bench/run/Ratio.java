@@ -40,9 +40,6 @@ public record Ratio(double median, double low, double high) {
 
     @Override
     public String toString() {
-        if (Double.isNaN(median)) {
-            return "";
-        }
-        return String.format(Locale.ROOT, "%.2f (%.2f to %.2f)", median, low, high);
+        return Double.isNaN(median) ? "" : String.format(Locale.ROOT, "%.2f (%.2f to %.2f)", median, low, high);
     }
 }

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
 /** The stored figures, a file for each trial. */
 public record Results(Path folder) {
@@ -17,13 +18,21 @@ public record Results(Path folder) {
         }
     }
 
+    public List<Double> of(List<Trial> trials, String figure) {
+        return trials.stream().map(trial -> of(trial).get(figure)).toList();
+    }
+
     public double nanos(Trial trial) {
         return of(trial).get("ns");
     }
 
-    void store(Trial trial, Figures figures) throws IOException {
-        Files.createDirectories(file(trial).getParent());
-        Files.writeString(file(trial), figures + "\n");
+    void store(Trial trial, Figures figures) {
+        try {
+            Files.createDirectories(file(trial).getParent());
+            Files.writeString(file(trial), figures + "\n");
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     private Path file(Trial trial) {

@@ -1,20 +1,26 @@
 package io.slabpool.bench.run;
 
 import com.sun.management.OperatingSystemMXBean;
+import io.slabpool.bench.contender.Contender.Kind;
+import io.slabpool.bench.run.Trial.Probe;
+import io.slabpool.bench.run.Trial.Race;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
-import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** Runs races and probes, stores their figures, and prints a line for each. */
 public final class Schedule {
@@ -23,95 +29,96 @@ public final class Schedule {
 
     private final Function<Trial, ProcessBuilder> commands;
     private final Results results;
+    private final boolean quick;
     private final long start = System.nanoTime();
-    private final Map<String, Jvm> racers = new HashMap<>();
     private volatile boolean failed;
 
-    private interface Job {
-        void run() throws Exception;
-    }
-
-    public Schedule(Function<Trial, ProcessBuilder> commands, Results results) {
+    public Schedule(Function<Trial, ProcessBuilder> commands, Results results, boolean quick) {
         this.commands = commands;
         this.results = results;
+        this.quick = quick;
     }
 
-    /** A missed target is a result, and no failure. */
-    public boolean hasFailed() {
-        return failed;
-    }
-
-    public void race(List<Race> races, int forks) {
-        for (int fork = 0; fork < forks; fork++) {
-            boolean first = fork == 0;
-            String series = "";
-            for (Race race : races) {
-                if (!race.series().equals(series)) {
-                    dismissRacers();
-                    series = race.series();
-                }
-                Race field = race.only(trial -> first
-                        ? canRun(trial)
-                        : !results.of(trial).isEmpty() && race.deservesAnotherFork(trial, results));
-                if (!field.trials().isEmpty()
-                        && !attempt(race.id() + ", fork " + (fork + 1), () -> takeTurns(field, first))) {
-                    dismissRacers();
-                }
+    /** Returns whether every trial that this machine can run gave its figures. A missed target is no failure. */
+    public boolean run(List<Trial> trials) {
+        var fields = trials.stream()
+                .filter(this::canRun)
+                .collect(Collectors.groupingBy(Trial::plan, LinkedHashMap::new, Collectors.toList()));
+        fields.forEach((plan, field) -> {
+            field.forEach(trial -> results.store(trial, new Figures())); // a failure leaves no older figure standing
+            switch (plan) {
+                case Race race -> attempt(race.id(), () -> race(race, field));
+                case Probe probe -> together(field, atOnce(probe), trial -> attempt(trial.id(), () -> probe(trial)));
             }
-            dismissRacers();
-        }
+        });
+        return !failed;
     }
 
-    private void takeTurns(Race race, boolean afresh) throws Exception {
-        double stamp = (double) System.currentTimeMillis();
+    private String race(Race race, List<Trial> field) {
         Map<Trial, Figures> figures = new HashMap<>();
-        List<Callable<String>> warmUps = new ArrayList<>();
-        for (Trial trial : race.trials()) {
-            figures.put(
-                    trial, afresh ? new Figures().add("race", stamp).add("turns", race.turns()) : results.of(trial));
-            results.store(trial, new Figures()); // so that a failure leaves no older figure standing
-            if (!racers.containsKey(trial.name())) {
-                racers.put(trial.name(), new Jvm(commands.apply(trial)));
-            }
-            warmUps.add(() -> racers.get(trial.name()).ask(trial.id()));
+        double stamp = (double) System.currentTimeMillis();
+        for (Trial trial : field) {
+            figures.put(trial, new Figures().add("race", stamp).add("turns", race.turns()));
         }
-        try (ExecutorService together = Executors.newFixedThreadPool(CORES)) {
-            for (Future<String> warmUp : together.invokeAll(warmUps)) {
-                warmUp.get();
-            }
+        takeTurns(field, race.turns(), figures);
+        List<Trial> finalists =
+                field.stream().filter(trial -> isFinalist(trial, figures)).toList();
+        for (int fork = 1; !quick && fork < race.forks(); fork++) {
+            takeTurns(finalists, race.turns(), figures);
         }
-        List<Trial> order = new ArrayList<>(race.trials());
-        for (int turn = 0; turn < race.turns(); turn++) {
-            Collections.shuffle(order, new SplittableRandom(turn));
-            for (Trial trial : order) {
-                figures.get(trial).addLine(racers.get(trial.name()).ask(trial.id()));
+        figures.forEach(results::store);
+        return field.stream()
+                .map(trial -> "%s %.1f".formatted(trial.name(), results.nanos(trial)))
+                .collect(Collectors.joining(", ", "", " ns"));
+    }
+
+    /** A peer that cannot decide a target is not worth a second JVM. */
+    private static boolean isFinalist(Trial trial, Map<Trial, Figures> figures) {
+        Kind kind = trial.contender().kind;
+        double nanos = figures.get(trial).get("ns");
+        boolean outclassed = figures.keySet().stream()
+                .anyMatch(other -> other.contender().kind == kind
+                        && 1.2 * figures.get(other).get("ns") < nanos);
+        return kind == Kind.SLABPOOL || (kind != Kind.OTHER && !outclassed);
+    }
+
+    private void takeTurns(List<Trial> field, int turns, Map<Trial, Figures> figures) {
+        Map<Trial, Jvm> jvms = new HashMap<>();
+        try {
+            field.forEach(trial -> jvms.put(trial, new Jvm(commands.apply(trial))));
+            together(field, CORES, trial -> jvms.get(trial).measure()); // warms up
+            List<Trial> order = new ArrayList<>(field);
+            for (int turn = 0; turn < turns; turn++) {
+                Collections.shuffle(order, new SplittableRandom(turn));
+                for (Trial trial : order) {
+                    figures.get(trial).addLine(jvms.get(trial).measure());
+                }
             }
-        }
-        for (Trial trial : order) {
-            results.store(
-                    trial, figures.get(trial).addLine(racers.get(trial.name()).ask("")));
+        } finally {
+            jvms.values().forEach(Jvm::close);
         }
     }
 
-    private void dismissRacers() {
-        racers.values().forEach(Jvm::close);
-        racers.clear();
+    private String probe(Trial trial) {
+        try (Jvm jvm = new Jvm(commands.apply(trial))) {
+            results.store(trial, new Figures().addLine(jvm.measure()));
+        }
+        return "done";
     }
 
-    /** Runs at most {@code atOnce} of the probes together, and fewer if there is not {@code mibEach} of memory for all. */
-    public void probe(List<Trial> probes, int atOnce, int mibEach) {
+    private int atOnce(Probe probe) {
         long memory =
                 ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class).getTotalMemorySize();
-        try (ExecutorService together =
-                Executors.newFixedThreadPool(Math.clamp(((memory >> 20) - 3072) / mibEach, 1, atOnce))) {
-            for (Trial trial : probes.stream().filter(this::canRun).toList()) {
-                together.execute(() -> attempt(trial.id(), () -> {
-                    results.store(trial, new Figures());
-                    try (Jvm jvm = new Jvm(commands.apply(trial))) {
-                        results.store(trial, new Figures().addLine(jvm.ask(trial.id())));
-                    }
-                }));
-            }
+        int most = probe == Probe.ALONE ? 1 : probe == Probe.BUSY ? CORES : Integer.MAX_VALUE;
+        return Math.clamp(((memory >> 20) - 3072) / (quick ? 512 : 900), 1, most);
+    }
+
+    private static void together(List<Trial> trials, int atOnce, Consumer<Trial> job) {
+        try (ExecutorService threads = Executors.newFixedThreadPool(atOnce)) {
+            trials.stream()
+                    .map(trial -> CompletableFuture.runAsync(() -> job.accept(trial), threads))
+                    .toList()
+                    .forEach(CompletableFuture::join);
         }
     }
 
@@ -121,15 +128,12 @@ public final class Schedule {
         return obstacle.isEmpty();
     }
 
-    private boolean attempt(String name, Job job) {
+    private void attempt(String name, Supplier<String> job) {
         try {
-            job.run();
-            print(name);
-            return true;
-        } catch (Exception e) {
+            print(name + ": " + job.get());
+        } catch (RuntimeException e) {
             failed = true;
             print(name + " FAILED: " + e.getMessage());
-            return false;
         }
     }
 

@@ -5,6 +5,9 @@ import java.math.BigDecimal;
 /** A bound that a figure should keep. */
 public record Target(double bound, boolean upper) {
 
+    /** For a cost that is only reported. */
+    public static final Target NONE = atMost(Double.POSITIVE_INFINITY);
+
     public static Target atLeast(double bound) {
         return new Target(bound, false);
     }
@@ -17,25 +20,19 @@ public record Target(double bound, boolean upper) {
         return verdict(Ratio.exactly(figure));
     }
 
-    /** The median alone decides. A wide interval never turns a miss into anything else. */
+    /** States the bound and whether it is kept. The median alone decides, however wide the interval is. */
     public String verdict(Ratio ratio) {
-        if (Double.isNaN(ratio.median())) {
-            return "not run";
+        if (equals(NONE) || Double.isNaN(ratio.median())) {
+            return "";
         }
-        String verdict = allows(ratio.median()) ? "met" : "**missed**";
-        if (allows(ratio.low()) == allows(ratio.high())) {
-            return verdict;
-        }
-        return verdict + (Math.abs(ratio.median() / bound - 1) < 0.05 ? ", narrowly" : ", noisy");
+        String doubt = Math.abs(ratio.median() / bound - 1) < 0.05 ? ", narrowly" : ", noisy";
+        return (upper ? "≤ " : "≥ ")
+                + BigDecimal.valueOf(bound).stripTrailingZeros().toPlainString()
+                + (allows(ratio.median()) ? ": met" : ": **missed**")
+                + (allows(ratio.low()) == allows(ratio.high()) ? "" : doubt);
     }
 
     private boolean allows(double figure) {
         return upper ? figure <= bound : figure >= bound;
-    }
-
-    @Override
-    public String toString() {
-        return (upper ? "≤ " : "≥ ")
-                + BigDecimal.valueOf(bound).stripTrailingZeros().toPlainString();
     }
 }

@@ -1,192 +1,142 @@
 package io.slabpool.bench.suite;
 
 import static io.slabpool.bench.contender.Contender.FIXED_POOL;
+import static io.slabpool.bench.contender.Contender.GUARD_VIEWS;
+import static io.slabpool.bench.contender.Contender.HUGE_PAGES;
+import static io.slabpool.bench.contender.Contender.LEASE;
+import static io.slabpool.bench.contender.Contender.MOVABLE;
 import static io.slabpool.bench.contender.Contender.VARIABLE_POOL;
+import static io.slabpool.bench.run.Target.atMost;
 
 import io.slabpool.bench.contender.Contender;
+import io.slabpool.bench.report.Table;
 import io.slabpool.bench.run.Figures;
-import io.slabpool.bench.run.Race;
-import io.slabpool.bench.run.Ratio;
 import io.slabpool.bench.run.Target;
 import io.slabpool.bench.run.Trial;
+import io.slabpool.bench.run.Trial.Race;
 import io.slabpool.bench.workload.Arenas;
 import io.slabpool.bench.workload.CacheSweep;
-import io.slabpool.bench.workload.Crew;
+import io.slabpool.bench.workload.Crew.Shape;
 import io.slabpool.bench.workload.FlatCost;
 import io.slabpool.bench.workload.FullPool;
+import io.slabpool.bench.workload.RandomReads;
 import io.slabpool.bench.workload.Readers;
 import io.slabpool.bench.workload.Rounds;
 import io.slabpool.bench.workload.Workload;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.IntFunction;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 
 /** The races that set one case against another: what a setting, a full pool, a pin or an arena costs. */
 final class Costs {
 
-    private record Variant(String name, String label, Supplier<Workload> workload) {}
+    private static final Shape ONE = Shape.ONE_THREAD;
+
+    /** Long turns, so that each takes in the housekeeper's work and its rest. */
+    private static final Shape READER = new Shape(1, false, false, 20, 512);
+
+    private final Table table = Table.ofComparisons("costs", "Times the cost");
 
     private Costs() {}
 
-    static List<Section> sections() {
-        return List.of(sweep(), limit(), flat(), scrape(), pin(), arena());
+    static Table table() {
+        Costs costs = new Costs();
+        costs.features();
+        costs.atTheLimit();
+        costs.flat();
+        return costs.table;
     }
 
-    private static Section sweep() {
-        Race race = race(
-                "sweep",
-                Crew.Shape.ONE_THREAD,
-                Stream.of(0, 16, 64, 256, 1024, 4096)
-                        .map(size -> new Variant(size.toString(), size.toString(), () -> new CacheSweep(size)))
-                        .toArray(Variant[]::new));
-        return Section.ofRaces("sweep", List.of(race), results -> {
-            Table table = new Table(
-                    "`cache-size`", "Misses per 100 allocations", "Evictions per 100 allocations", "ns per block");
-            for (Trial trial : race.trials()) {
-                Figures figures = results.of(trial);
-                table.row(trial.label(), figures.get("misses"), figures.get("evictions"), figures.get("ns"));
-            }
-            return table.toString();
-        });
-    }
-
-    private static Section limit() {
-        return section(
-                "limit",
-                compare(
-                        "limit/refusal",
-                        Target.atMost(5),
-                        new Variant("served", "An allocation and a free", () -> Rounds.fixed(VARIABLE_POOL, 4096, 1)),
-                        new Variant(
-                                "refused",
-                                "A refusal, with 200 threads parked",
-                                () -> new FullPool(false, 200).refusals())),
-                nearlyFull(FIXED_POOL),
-                nearlyFull(VARIABLE_POOL));
-    }
-
-    private static Race nearlyFull(Contender pool) {
-        return compare(
-                "limit/" + pool.slug(),
-                Target.atMost(2),
-                new Variant("half", "At 45 to 50%", () -> new FullPool(pool == FIXED_POOL, 0).churn(50)),
-                new Variant(
-                        "full", pool.label + " at 95 to 100%", () -> new FullPool(pool == FIXED_POOL, 0).churn(100)));
-    }
-
-    private static Section flat() {
-        return section(
-                "flat",
-                tenTimes("live blocks", 1_000_000, FlatCost::amongLiveBlocks),
-                tenTimes("half full slabs", 1000, FlatCost::amongHalfFullSlabs),
-                tenTimes("free spans", 1000, FlatCost::amongFreeSpans),
-                compare(
-                        "flat/large-block",
-                        Target.atMost(4),
-                        new Variant("1m", "1 MiB", () -> Rounds.fixed(VARIABLE_POOL, 1 << 20, 1)),
-                        new Variant(
-                                "1m-1",
-                                "One block of 1 MiB and a byte",
-                                () -> Rounds.fixed(VARIABLE_POOL, (1 << 20) + 1, 1)),
-                        new Variant("64m", "One block of 64 MiB", () -> Rounds.fixed(VARIABLE_POOL, 64 << 20, 1))));
-    }
-
-    private static Race tenTimes(String what, int count, IntFunction<Workload> workload) {
-        return compare(
-                "flat/" + what.replace(' ', '-'),
-                Target.atMost(1.2),
-                new Variant("few", "A tenth as many", () -> workload.apply(count)),
-                new Variant(
-                        "many",
-                        String.format(Locale.ROOT, "Among %,d %s", 10 * count, what),
-                        () -> workload.apply(10 * count)));
-    }
-
-    private static Section scrape() {
-        return section(
-                "scrape",
-                Stream.of(FIXED_POOL, VARIABLE_POOL)
-                        .map(pool -> compare(
-                                "scrape/" + pool.slug(),
-                                Target.atMost(1.05),
-                                new Variant("alone", "Not scraped", () -> Rounds.fixed(pool, 64, 64)),
-                                new Variant("scraped", pool.label + ", scraped", () -> Rounds.scraped(pool))))
-                        .toArray(Race[]::new));
-    }
-
-    private static Section pin() {
-        // Long turns, so that each takes in the housekeeper's work and its rest.
-        Race readers = race(
-                "pin/compaction",
-                new Crew.Shape(1, false, false, 20, 512),
-                new Variant("resting", "Without compaction", () -> new Readers(1 << 21, 4096, false)),
-                new Variant("compacting", "The same, during compaction", () -> new Readers(1 << 21, 4096, true)));
-        return section(
-                "pin",
-                compare(
-                        "pin/read",
-                        Target.atMost(1.5),
-                        new Variant("allocate", "An allocation and a free", () -> Rounds.fixed(VARIABLE_POOL, 64, 64)),
-                        new Variant("pin", "A pin, a read and an unpin", () -> new Readers(1024, 64, false))),
-                readers.goal("compacting", trial -> trial.name().equals("resting"), Target.atMost(1.11)));
-    }
-
-    private static Section arena() {
-        return section(
-                "arena",
-                Stream.of(1, 8, 64)
-                        .map(count -> compare(
-                                "arena/" + count,
-                                Target.atMost(count == 1 ? 1 : 0.5),
-                                new Variant("jdk", "`Arena.ofConfined()`", () -> Arenas.ofJdk(count)),
-                                new Variant("pool", "`arena()` for " + count, () -> Arenas.ofPool(count))))
-                        .toArray(Race[]::new));
-    }
-
-    /** Sets each of the later variants against the first. */
-    private static Race compare(String id, Target target, Variant... variants) {
-        Race race = race(id, Crew.Shape.ONE_THREAD, variants);
-        for (int i = 1; i < variants.length; i++) {
-            race = race.goal(variants[i].name, trial -> trial.name().equals(variants[0].name), target);
+    private void features() {
+        for (int count : List.of(1, 8, 64)) {
+            new Comparison("arena/" + count, ONE, atMost(count == 1 ? 1 : 0.5))
+                    .add("jdk", "`Arena.ofConfined()`", VARIABLE_POOL, _ -> new Arenas(false, count))
+                    .add("pool", "`arena()` for " + count, VARIABLE_POOL, _ -> new Arenas(true, count));
         }
-        return race;
+        new Comparison("pin/read", ONE, atMost(1.5))
+                .add("allocate", "An allocation and a free", VARIABLE_POOL, pool -> Rounds.fixed(pool, 64, 64))
+                .add("pin", "A pin, a read and an unpin", MOVABLE, _ -> new Readers(1024, 64, false));
+        new Comparison("pin/compaction", READER, atMost(1.11))
+                .add("resting", "Without compaction", MOVABLE, _ -> new Readers(1 << 21, 4096, false))
+                .add("compacting", "The same, during compaction", MOVABLE, _ -> new Readers(1 << 21, 4096, true));
+        new Comparison("huge-pages", ONE, Target.NONE)
+                .add("off", "The default", FIXED_POOL, RandomReads::new)
+                .add("on", "A random read with " + HUGE_PAGES.label, HUGE_PAGES, RandomReads::new);
+        new Comparison("guard-views", ONE, Target.NONE)
+                .add("off", "The default", LEASE, pool -> Rounds.fixed(pool, 64, 1))
+                .add("on", "A lease with " + GUARD_VIEWS.label, GUARD_VIEWS, pool -> Rounds.fixed(pool, 64, 1));
+        for (Contender each : List.of(FIXED_POOL, VARIABLE_POOL)) {
+            new Comparison("scrape/" + each.slug(), ONE, atMost(1.05))
+                    .add("alone", "Not scraped", each, pool -> Rounds.fixed(pool, 64, 64))
+                    .add("scraped", each.label + ", scraped", each, Rounds::scraped);
+        }
     }
 
-    private static Race race(String id, Crew.Shape shape, Variant... variants) {
-        List<Trial> trials = Stream.of(variants)
-                .map(each -> new Trial(
-                        id + "/" + each.name,
-                        each.label,
-                        VARIABLE_POOL,
-                        true,
-                        shape.heapMib(),
-                        () -> new Crew(shape, VARIABLE_POOL, each.workload)))
-                .toList();
-        return new Race(id, id, id, shape.turns(), trials, List.of());
+    private void atTheLimit() {
+        new Comparison("limit/refusal", ONE, atMost(5))
+                .add("served", "An allocation and a free", VARIABLE_POOL, pool -> Rounds.fixed(pool, 4096, 1))
+                .add("refused", "A refusal", VARIABLE_POOL, pool -> new FullPool(pool, 200).refusals());
+        for (Contender each : List.of(FIXED_POOL, VARIABLE_POOL)) {
+            new Comparison("limit/" + each.slug(), ONE, atMost(2))
+                    .add("half", "At 45 to 50%", each, pool -> new FullPool(pool, 0).churn(50))
+                    .add("full", each.label + " at 95 to 100%", each, pool -> new FullPool(pool, 0).churn(100));
+        }
     }
 
-    private static Section section(String name, Race... races) {
-        return Section.ofRaces(name, List.of(races), results -> {
-            Table table = new Table("Case", "ns", "Garbage, B", "Against", "ns", "Times the cost", "Target", "Result");
-            Stream.of(races).flatMap(race -> race.goals().stream()).forEach(goal -> {
-                Figures ours = results.of(goal.ours());
-                Trial other = goal.rivals().getFirst();
-                Ratio ratio = Ratio.of(ours, results.of(other));
-                if (!ours.isEmpty()) {
-                    table.row(
-                            goal.ours().label(),
-                            ours.get("ns"),
-                            Math.round(ours.get("garbage")),
-                            other.label(),
-                            results.nanos(other),
-                            ratio,
-                            goal.target(),
-                            goal.target().verdict(ratio));
-                }
+    private void flat() {
+        among(10_000_000, "live blocks", FIXED_POOL, FlatCost::amongLiveBlocks);
+        among(10_000, "half full slabs", FIXED_POOL, FlatCost::amongHalfFullSlabs);
+        among(10_000, "free spans", VARIABLE_POOL, FlatCost::amongFreeSpans);
+        new Comparison("flat/large-block", ONE, atMost(4))
+                .add("1m", "1 MiB", VARIABLE_POOL, pool -> Rounds.fixed(pool, 1 << 20, 1))
+                .add("1m-1", "A block of 1 MiB and a byte", VARIABLE_POOL, pool -> Rounds.fixed(pool, (1 << 20) + 1, 1))
+                .add("64m", "A block of 64 MiB", VARIABLE_POOL, pool -> Rounds.fixed(pool, 64 << 20, 1));
+    }
+
+    private void among(int count, String what, Contender kind, BiFunction<Contender, Integer, Workload> workload) {
+        String label = String.format(Locale.ROOT, "Among %,d %s", count, what);
+        new Comparison("flat/" + what.replace(' ', '-'), ONE, atMost(1.2))
+                .add("few", "A tenth as many", kind, pool -> workload.apply(pool, count / 10))
+                .add("many", label, kind, pool -> workload.apply(pool, count));
+    }
+
+    static Table sweep() {
+        Table table = new Table(
+                "sweep", "`cache-size`", "Misses per 100 allocations", "Evictions per 100 allocations", "ns per block");
+        Race race = new Race("sweep", ONE.turns(), 1);
+        for (Integer size : List.of(0, 16, 64, 256, 1024, 4096)) {
+            Trial trial = table.enter(ONE.trial(race, size.toString(), "", FIXED_POOL, _ -> new CacheSweep(size)));
+            table.row(results -> {
+                Figures figures = results.of(trial);
+                return List.of(size, figures.get("misses"), figures.get("evictions"), figures.get("ns"));
             });
-            return table.toString();
-        });
+        }
+        return table;
+    }
+
+    /** A race in which each case after the first gets a row that sets it against the first. */
+    private final class Comparison {
+
+        private final Race race;
+        private final Shape shape;
+        private final Target target;
+        private Trial first;
+
+        Comparison(String id, Shape shape, Target target) {
+            this.race = new Race(id, shape.turns(), 2);
+            this.shape = shape;
+            this.target = target;
+        }
+
+        Comparison add(String name, String label, Contender contender, Function<Contender, Workload> workload) {
+            Trial trial = table.enter(shape.trial(race, name, label, contender, workload));
+            if (first == null) {
+                first = trial;
+            } else {
+                table.compare(label, trial, List.of(first), target);
+            }
+            return this;
+        }
     }
 }

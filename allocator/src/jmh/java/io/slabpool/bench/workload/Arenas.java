@@ -10,22 +10,14 @@ import java.util.function.Supplier;
 @SuppressWarnings("MustBeClosedChecker")
 public final class Arenas implements Step {
 
-    private final int[] sizes = Seeded.logUniform(Rounds.SIZES, 16, 512);
+    private final int[] sizes = Seeded.logUniform(16, 512);
     private final Supplier<Arena> arenas;
     private final int count;
     private int next;
 
-    private Arenas(Supplier<Arena> arenas, int count) {
-        this.arenas = arenas;
+    public Arenas(boolean pooled, int count) {
+        this.arenas = pooled ? VariablePool.builder("benchmark").build()::arena : Arena::ofConfined;
         this.count = count;
-    }
-
-    public static Workload ofJdk(int count) {
-        return new Arenas(Arena::ofConfined, count);
-    }
-
-    public static Workload ofPool(int count) {
-        return new Arenas(VariablePool.builder("benchmark").build()::arena, count);
     }
 
     /** Counts arenas, and not their segments. */
@@ -33,7 +25,7 @@ public final class Arenas implements Step {
     public int step() {
         try (Arena arena = arenas.get()) {
             for (int i = 0; i < count; i++) {
-                arena.allocate(sizes[next++ & (Rounds.SIZES - 1)], Long.BYTES).set(JAVA_LONG, 0, i);
+                arena.allocate(sizes[next++ & (Seeded.SIZES - 1)], Long.BYTES).set(JAVA_LONG, 0, i);
             }
         }
         return 1;

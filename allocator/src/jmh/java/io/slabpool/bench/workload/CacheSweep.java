@@ -3,7 +3,6 @@ package io.slabpool.bench.workload;
 import io.slabpool.FixedPool;
 import io.slabpool.PoolStats;
 import io.slabpool.bench.contender.Blocks;
-import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Slabpool;
 import io.slabpool.bench.run.Figures;
 
@@ -21,9 +20,7 @@ public final class CacheSweep implements Step {
     private int nextVictim;
 
     public CacheSweep(int cacheSize) {
-        pool = Slabpool.fixedPool(Demand.fixed(SIZE, POPULATION))
-                .cacheSize(cacheSize)
-                .build();
+        pool = FixedPool.builder("benchmark", SIZE).cacheSize(cacheSize).build();
         blocks = new Slabpool.Fixed(pool).blocks(POPULATION);
         for (int index = 0; index < POPULATION; index++) {
             blocks.allocate(index, SIZE);
@@ -44,11 +41,11 @@ public final class CacheSweep implements Step {
         return burst;
     }
 
-    /** Counts over further steps, now that the cache has the size that it will keep. */
+    /** Counts over one more cycle of the bursts. */
     @Override
-    public void finish(Figures figures) {
+    public void afterTurn(Figures figures) {
         PoolStats before = pool.stats();
-        for (int i = 0; i < 4 * bursts.length; i++) {
+        for (int i = 0; i < bursts.length; i++) {
             step();
         }
         PoolStats after = pool.stats();

@@ -4,7 +4,9 @@ import com.sun.management.ThreadMXBean;
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.run.Figures;
 import io.slabpool.bench.run.Trial;
+import io.slabpool.bench.run.Trial.Race;
 import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -12,9 +14,9 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import java.util.function.IntConsumer;
 import java.util.function.LongSupplier;
-import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -32,7 +34,16 @@ public final class Crew implements Trial.Subject {
 
         /** Long turns are steadier, so fewer will do. */
         public int turns() {
-            return Math.clamp((processorTime ? 240 : 120) / turnMillis, 6, 40);
+            return Math.clamp((processorTime ? 240 : 120) / turnMillis, 6, 30);
+        }
+
+        public boolean hasShortTurns() {
+            return turnMillis < 10;
+        }
+
+        public Trial trial(Race race, String name, String label, Contender who, Function<Contender, Workload> work) {
+            String id = race.id() + "/" + name;
+            return new Trial(id, label, who, heapMib, race, () -> new Crew(this, who, work));
         }
     }
 
@@ -47,7 +58,7 @@ public final class Crew implements Trial.Subject {
     /** Until the code has run this often, the compiler rests only because it has not yet noticed it. */
     private static final int HOT_BLOCKS = 100_000;
 
-    private final Linux linux = new Linux();
+    private final List<Path> compilers = Linux.compilers(); // found before there are thousands of threads
     private final Shape shape;
     private final List<ExecutorService> threads = new ArrayList<>();
     private final Step[] workers;
@@ -55,13 +66,13 @@ public final class Crew implements Trial.Subject {
     private double stepsPerMilli;
     private boolean warm;
 
-    public Crew(Shape shape, Contender contender, Supplier<Workload> workloads) throws Exception {
+    private Crew(Shape shape, Contender contender, Function<Contender, Workload> work) throws Exception {
         this.shape = shape;
         ThreadFactory factory = shape.virtual ? Thread.ofVirtual().factory() : contender.platformThreads();
         for (int i = 0; i < shape.threads; i++) {
             threads.add(Executors.newSingleThreadExecutor(factory));
         }
-        workload = threads.getFirst().submit(workloads::get).get();
+        workload = threads.getFirst().submit(() -> work.apply(contender)).get();
         workers = new Step[shape.threads];
         onThreads(shape.threads, number -> workers[number] = workload.worker(number));
     }
@@ -79,26 +90,28 @@ public final class Crew implements Trial.Subject {
             return new Figures();
         }
         workload.beforeTurn();
+        if (shape.hasShortTurns()) {
+            turn(shape.turnMillis); // off the clock: the JVM whose turn came before has left the caches cold
+        }
         long garbage = THREADS.getTotalThreadAllocatedBytes();
         // A virtual thread has no processor clock of its own, so those of its carriers are read.
         boolean byCarriers = shape.processorTime && shape.virtual;
-        long[] carriers = byCarriers ? otherThreads() : new long[0];
-        long before = processorNanos(carriers);
+        LongSupplier carriers = byCarriers ? clockOfOtherThreads() : () -> 0;
+        long before = carriers.getAsLong();
         Turn turn = turn(shape.turnMillis);
-        double nanos = byCarriers ? processorNanos(carriers) - before : turn.nanos;
-        return new Figures()
-                .add("ns", nanos / turn.blocks)
-                .add("garbage", (double) (THREADS.getTotalThreadAllocatedBytes() - garbage) / turn.blocks);
+        double nanos = byCarriers ? carriers.getAsLong() - before : turn.nanos;
+        garbage = THREADS.getTotalThreadAllocatedBytes() - garbage;
+        Figures figures = new Figures().add("ns", nanos / turn.blocks).add("garbage", (double) garbage / turn.blocks);
+        workload.afterTurn(figures);
+        return figures;
     }
 
-    private static long[] otherThreads() {
-        return LongStream.of(THREADS.getAllThreadIds())
+    /** Returns a clock of the processor time of the platform threads that exist now, apart from the caller. */
+    public static LongSupplier clockOfOtherThreads() {
+        long[] others = LongStream.of(THREADS.getAllThreadIds())
                 .filter(id -> id != Thread.currentThread().threadId())
                 .toArray();
-    }
-
-    private static long processorNanos(long[] threadIds) {
-        return LongStream.of(THREADS.getThreadCpuTime(threadIds)).sum();
+        return () -> LongStream.of(THREADS.getThreadCpuTime(others)).sum();
     }
 
     /** Takes turns until they give the compiler next to no work. */
@@ -106,12 +119,12 @@ public final class Crew implements Trial.Subject {
         long calm = 0;
         long blocks = 0;
         for (int turn = 0; calm < CALM_NANOS && turn < MOST_WARM_UP_TURNS; turn++) {
-            long compiled = linux.awaitCompiler();
+            long compiled = Linux.await(compilers);
             boolean hot = blocks >= HOT_BLOCKS;
             long start = System.nanoTime();
             blocks += turn(count, millis).blocks;
             long nanos = System.nanoTime() - start;
-            calm = !hot || linux.awaitCompiler() - compiled > 15 + nanos / 20_000_000 ? 0 : calm + nanos;
+            calm = !hot || Linux.await(compilers) - compiled > 15 + nanos / 20_000_000 ? 0 : calm + nanos;
         }
     }
 
@@ -153,13 +166,5 @@ public final class Crew implements Trial.Subject {
                     done.countDown();
                 }));
         done.await();
-    }
-
-    @Override
-    public Figures finish() {
-        Figures figures = new Figures();
-        workload.finish(figures);
-        threads.forEach(ExecutorService::close);
-        return figures;
     }
 }

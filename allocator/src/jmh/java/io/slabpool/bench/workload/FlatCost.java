@@ -1,11 +1,9 @@
 package io.slabpool.bench.workload;
 
-import io.slabpool.FixedPool;
-import io.slabpool.Pool;
-import io.slabpool.VariablePool;
+import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
-import io.slabpool.bench.contender.Slabpool;
-import java.util.function.LongSupplier;
+import io.slabpool.bench.contender.Handles;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /** Rounds that are too large for a cache, in a pool that already holds {@code count} of something. */
@@ -17,33 +15,31 @@ public final class FlatCost {
 
     private FlatCost() {}
 
-    public static Workload amongLiveBlocks(int count) {
-        FixedPool pool = FixedPool.builder("benchmark", SMALL).maxSize(1L << 30).build();
-        for (int i = 0; i < count; i++) {
-            pool.allocate();
-        }
-        return Rounds.fixed(new Slabpool.Fixed(pool), SMALL, BLOCKS);
+    public static Workload amongLiveBlocks(Contender contender, int count) {
+        Handles pool = (Handles) contender.open(new Demand(SMALL, SMALL, count, 1L << 30));
+        IntStream.range(0, count).forEach(_ -> pool.allocate(SMALL));
+        return Rounds.fixed(pool, SMALL, BLOCKS);
     }
 
-    public static Workload amongHalfFullSlabs(int count) {
-        FixedPool pool = FixedPool.builder("benchmark", SMALL).maxSize(1L << 30).build();
-        keepEveryOther(pool, count * pool.stats().slabSize() / SMALL, pool::allocate);
-        return Rounds.fixed(new Slabpool.Fixed(pool), SMALL, BLOCKS);
+    public static Workload amongHalfFullSlabs(Contender contender, int count) {
+        Handles pool = (Handles) contender.open(new Demand(SMALL, SMALL, count, 1L << 30));
+        long slabSize = pool.pool().orElseThrow().stats().slabSize();
+        leaveHoles(pool, SMALL, (int) (count * slabSize / SMALL / 2));
+        return Rounds.fixed(pool, SMALL, BLOCKS);
     }
 
     /** The blocks are smaller than the spans, so that each allocation splits a span, and each free merges two. */
-    public static Workload amongFreeSpans(int count) {
-        VariablePool pool =
-                Slabpool.variablePool(Demand.fixed(LARGE, count + BLOCKS)).build();
-        keepEveryOther(pool, 2L * count, () -> pool.allocate(LARGE));
-        return Rounds.fixed(new Slabpool.Variable(pool), LARGE * 3 / 4, BLOCKS);
+    public static Workload amongFreeSpans(Contender contender, int count) {
+        Handles pool = (Handles) contender.open(Demand.fixed(LARGE, count + BLOCKS));
+        leaveHoles(pool, LARGE, count);
+        return Rounds.fixed(pool, LARGE * 3 / 4, BLOCKS);
     }
 
-    private static void keepEveryOther(Pool pool, long blocks, LongSupplier allocate) {
-        long[] doomed = new long[(int) (blocks / 2)];
-        for (int i = 0; i < doomed.length; i++) {
-            doomed[i] = allocate.getAsLong();
-            var _ = allocate.getAsLong();
+    private static void leaveHoles(Handles pool, int size, int holes) {
+        long[] doomed = new long[holes];
+        for (int i = 0; i < holes; i++) {
+            doomed[i] = pool.allocate(size);
+            pool.allocate(size);
         }
         LongStream.of(doomed).forEach(pool::free);
     }

@@ -3,6 +3,8 @@ package io.slabpool.bench.workload;
 import io.slabpool.FixedPool;
 import io.slabpool.Pool;
 import io.slabpool.VariablePool;
+import io.slabpool.bench.contender.Contender;
+import io.slabpool.bench.contender.Demand;
 import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 
@@ -18,10 +20,8 @@ public final class FullPool {
     private int count;
 
     /** Before it is filled, {@code bystanders} threads use it, and they then park for good. */
-    public FullPool(boolean fixed, int bystanders) {
-        pool = (fixed ? FixedPool.builder("benchmark", 1024) : VariablePool.builder("benchmark"))
-                .maxSize(LIMIT)
-                .build();
+    public FullPool(Contender contender, int bystanders) {
+        pool = contender.open(new Demand(1024, 1024, MOST_BLOCKS, LIMIT)).pool().orElseThrow();
         Semaphore parked = new Semaphore(0);
         for (int thread = 0; thread < bystanders; thread++) {
             int first = thread * 256;

@@ -32,9 +32,7 @@ public final class HandOver implements Workload {
 
     private int allocateBatch() {
         long allocated = counts.getPlain(ALLOCATED);
-        for (int spins = 0; allocated - counts.getAcquire(FREED) == RING; spins++) {
-            pause(spins);
-        }
+        awaitChange(FREED, allocated - RING);
         int first = (int) (allocated % RING);
         for (int index = first; index < first + BATCH; index++) {
             ring.allocate(index, 64);
@@ -43,26 +41,26 @@ public final class HandOver implements Workload {
         return BATCH;
     }
 
-    /** A long wait means that the other thread is not running, as happens while several JVMs warm up. */
-    @SuppressWarnings("ThreadPriorityCheck")
-    private static void pause(int spins) {
-        if (spins < 1000) {
-            Thread.onSpinWait();
-        } else {
-            Thread.yield();
-        }
-    }
-
     private int freeBatch() {
         long freed = counts.getPlain(FREED);
-        for (int spins = 0; freed == counts.getAcquire(ALLOCATED); spins++) {
-            pause(spins);
-        }
+        awaitChange(ALLOCATED, freed);
         int first = (int) (freed % RING);
         for (int index = first; index < first + BATCH; index++) {
             ring.free(index);
         }
         counts.setRelease(FREED, freed + BATCH);
         return BATCH;
+    }
+
+    /** A long wait means that the other thread is not running, as happens while several JVMs warm up. */
+    @SuppressWarnings("ThreadPriorityCheck")
+    private void awaitChange(int place, long count) {
+        for (int spins = 0; counts.getAcquire(place) == count; spins++) {
+            if (spins < 1000) {
+                Thread.onSpinWait();
+            } else {
+                Thread.yield();
+            }
+        }
     }
 }

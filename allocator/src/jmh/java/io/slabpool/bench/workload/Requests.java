@@ -15,7 +15,7 @@ import java.util.concurrent.locks.LockSupport;
 public final class Requests implements Step {
 
     private static final int THREADS = 32;
-    private static final int[] SIZES = Seeded.logUniform(Rounds.SIZES, 16, 512);
+    private static final int[] SIZES = Seeded.logUniform(16, 512);
     private static final ThreadFactory VIRTUAL = Thread.ofVirtual().factory();
 
     private final int leases;
@@ -65,7 +65,7 @@ public final class Requests implements Step {
             while (parking && baton != place) {
                 LockSupport.park();
             }
-            table.allocate(0, SIZES[(firstSize + lease) & (Rounds.SIZES - 1)]);
+            table.allocate(0, SIZES[(firstSize + lease) & (Seeded.SIZES - 1)]);
             table.free(0);
             if (parking) {
                 passBaton((place + 1) % THREADS);

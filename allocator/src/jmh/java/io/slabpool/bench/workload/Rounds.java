@@ -14,9 +14,6 @@ import java.util.stream.IntStream;
 /** Allocates some blocks, writes eight bytes to each, and frees them in random order. */
 public final class Rounds {
 
-    /** Too many for a branch predictor to learn. */
-    public static final int SIZES = 1 << 16;
-
     private static final int BLOCKS_PER_STEP = 64;
 
     private Rounds() {}
@@ -42,7 +39,7 @@ public final class Rounds {
 
             @Override
             int size(int index) {
-                return sizes[(first + index) & (SIZES - 1)];
+                return sizes[(first + index) & (Seeded.SIZES - 1)];
             }
 
             @Override

@@ -6,6 +6,9 @@ import java.util.stream.IntStream;
 /** Random inputs that are the same for every contender and in every run. */
 public final class Seeded {
 
+    /** The length of a list of sizes: too many for a branch predictor to learn. */
+    public static final int SIZES = 1 << 16;
+
     private Seeded() {}
 
     public static SplittableRandom random() {
@@ -28,17 +31,21 @@ public final class Seeded {
         }
     }
 
-    public static int[] logUniform(int count, int smallest, int largest) {
+    public static int[] logUniform(int smallest, int largest) {
+        return logUniform(SIZES, smallest, largest);
+    }
+
+    static int[] logUniform(int count, int smallest, int largest) {
         return random().doubles(count)
                 .mapToInt(share -> between(smallest, largest, share))
                 .toArray();
     }
 
     /** Returns sizes like a proxy's: frame headers, HTTP headers, small bodies, read buffers and TLS records. */
-    public static int[] skewed(int count) {
+    public static int[] skewed() {
         SplittableRandom random = random();
         return IntStream.generate(() -> random.nextInt(100))
-                .limit(count)
+                .limit(SIZES)
                 .map(percent -> {
                     if (percent < 15) {
                         return 9;

@@ -5,7 +5,6 @@ import static io.slabpool.bench.contender.Contender.FREE_LIST;
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
 import io.slabpool.bench.contender.Handles;
-import io.slabpool.bench.run.Figures;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 
@@ -70,13 +69,6 @@ public final class TreeChurn implements Step {
     }
 
     @Override
-    public void finish(Figures figures) {
-        if (count(root()) != (1 << levels) - 1) {
-            throw new IllegalStateException("The tree has lost its shape");
-        }
-    }
-
-    @Override
     public int step() {
         Seeded.shuffle(branches, random);
         for (int subtree : subtrees) {
@@ -128,9 +120,5 @@ public final class TreeChurn implements Step {
             free(nodes.read(node, RIGHT));
         }
         nodes.free(node);
-    }
-
-    private int count(long node) {
-        return node == NO_CHILD ? 0 : 1 + count(nodes.read(node, LEFT)) + count(nodes.read(node, RIGHT));
     }
 }

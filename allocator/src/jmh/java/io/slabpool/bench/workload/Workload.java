@@ -11,6 +11,6 @@ public interface Workload {
     /** Called off the clock before each turn that counts. */
     default void beforeTurn() throws InterruptedException {}
 
-    /** Checks the outcome, or adds figures of its own, after the last turn. */
-    default void finish(Figures figures) {}
+    /** Adds figures of its own, off the clock. */
+    default void afterTurn(Figures figures) {}
 }

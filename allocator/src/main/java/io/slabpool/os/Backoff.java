@@ -1,5 +1,6 @@
 package io.slabpool.os;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 
 /** How a thread waits for another to finish a short step: it spins, and then sleeps for ever longer. */
@@ -8,7 +9,16 @@ public final class Backoff {
     static final int SPINS = 128;
 
     private static final int FIRST_SLEEP_MICROS = 16;
-    private static final int DOUBLINGS = 6;
+    private static final int LONGEST_SLEEP_MICROS = 1024;
+
+    /**
+     * Waking costs microseconds. Thousands of threads that each woke every millisecond would leave no processor for the
+     * one that they wait for, so a crowd sleeps for long enough that a core wakes one of them at most this often.
+     */
+    private static final int MICROS_BETWEEN_WAKINGS = 200;
+
+    private static final int CORES = Runtime.getRuntime().availableProcessors();
+    private static final AtomicInteger SLEEPERS = new AtomicInteger();
 
     private Backoff() {}
 
@@ -23,7 +33,19 @@ public final class Backoff {
             Thread.onSpinWait();
             return;
         }
-        int micros = FIRST_SLEEP_MICROS << Math.min(attempt - SPINS, DOUBLINGS);
+        try {
+            sleep(sleepMicros(attempt - SPINS, SLEEPERS.incrementAndGet() / CORES));
+        } finally {
+            SLEEPERS.decrementAndGet();
+        }
+    }
+
+    static int sleepMicros(int sleepsSoFar, int sleepersPerCore) {
+        int longest = Math.clamp((long) sleepersPerCore * MICROS_BETWEEN_WAKINGS, LONGEST_SLEEP_MICROS, 999_999);
+        return Math.min(FIRST_SLEEP_MICROS << Math.min(sleepsSoFar, Short.SIZE), longest);
+    }
+
+    private static void sleep(int micros) {
         Thread thread = Thread.currentThread();
         if (!thread.isVirtual() && !thread.isInterrupted()) {
             LockSupport.parkNanos(micros * 1000L);

@@ -83,13 +83,30 @@ final class BlockChain {
             long doubling =
                     Bits.ceilPowerOfTwo(Math.clamp(Math.max(capacity, size - capacity), SMALLEST_BLOCK, LARGEST_BLOCK));
             long handle = allocate(Math.min(pool.modest(doubling), maxSize - capacity));
-            Link link = new Link(handle, capacity, pool.segment(handle));
-            tail.next = link;
-            tail = link;
+            append(handle, pool.segment(handle));
             if (watch != null) {
-                watch.grow(link.bytes.byteSize());
+                watch.grow(tail.bytes.byteSize());
             }
         }
+    }
+
+    /** Makes room for one more byte where the pool has refused to. */
+    void addByteOnTheHeap() {
+        append(Pool.NONE, MemorySegment.ofArray(new byte[1]));
+    }
+
+    boolean endsOnTheHeap() {
+        return !tail.bytes.isNative();
+    }
+
+    long capacity() {
+        return tail.end();
+    }
+
+    private void append(long handle, MemorySegment bytes) {
+        Link link = new Link(handle, tail.end(), bytes);
+        tail.next = link;
+        tail = link;
     }
 
     private long allocate(long size) throws InterruptedIOException {
@@ -147,7 +164,9 @@ final class BlockChain {
             watch.cancel(this);
         }
         for (Link link = head.next; link != null; link = link.next) {
-            pool.free(link.handle);
+            if (link.handle != Pool.NONE) {
+                pool.free(link.handle);
+            }
         }
     }
 }

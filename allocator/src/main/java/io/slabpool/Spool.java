@@ -111,19 +111,35 @@ public final class Spool implements AutoCloseable {
         }
     }
 
-    /** Returns false at the channel's end. */
+    /** Returns false at the channel's end. A block is added only once a byte has come that needs it. */
     private boolean readOnce(ReadableByteChannel source) throws IOException {
         long position = size;
-        int count;
-        if (position == maxSize) {
-            count = source.read(ByteBuffer.allocate(1));
-            checkFits(count);
-        } else {
+        if (position < maxSize && (position < chain.capacity() || chain.endsOnTheHeap())) {
             chain.reserve(position + 1);
-            count = source.read(end.slice(position, maxSize - position).asByteBuffer());
+            int count = source.read(end.slice(position, maxSize - position).asByteBuffer());
             size = position + Math.max(count, 0);
+            return count >= 0;
+        }
+        ByteBuffer next = ByteBuffer.allocate(1);
+        int count = source.read(next);
+        checkFits(count);
+        if (count > 0) {
+            keep(next.get(0), position);
         }
         return count >= 0;
+    }
+
+    /** The byte has left its channel, so it is kept even if this throws. */
+    private void keep(byte value, long position) throws IOException {
+        try {
+            chain.reserve(position + 1);
+        } finally {
+            if (position == chain.capacity()) {
+                chain.addByteOnTheHeap();
+            }
+            end.slice(position, 1).set(JAVA_BYTE, 0, value);
+            size = position + 1;
+        }
     }
 
     /**

@@ -193,6 +193,35 @@ class SpoolTest extends PoolTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1024, 4096, 128 << 10})
+    void aTransferThatEndsWithABlockTakesNoFurtherOne(int size) throws IOException {
+        byte[] content = bytes(size);
+        try (Spool spool = pool.spool(MIB)) {
+            spool.transferFrom(channelOf(content));
+
+            assertHolds(spool, content);
+            assertThat(pool.stats().usedBytes()).isEqualTo(size);
+        }
+    }
+
+    @Test
+    void transfersIntoAFullPoolKeepTheByteThatTheyReadAndReadNoMore() throws IOException {
+        byte[] content = bytes(5000);
+        ReadableByteChannel source = channelOf(content);
+        try (Spool spool = pool.spool(MIB)) {
+            try (var _ = pool.lease(4 * MIB)) {
+                assertThat(spool.transferFrom(channelOf(bytes(0)))).isZero();
+                for (int attempt = 0; attempt < 3; attempt++) {
+                    assertThatThrownBy(() -> spool.transferFrom(source)).isInstanceOf(PoolExhaustedException.class);
+                }
+                assertHolds(spool, Arrays.copyOf(content, 1));
+            }
+            spool.transferFrom(source);
+            assertHolds(spool, content);
+        }
+    }
+
     private Running<Boolean> startWaitingWrite(Spool spool) {
         Running<Boolean> writer = Threads.start(true, () -> {
             try {
@@ -256,7 +285,9 @@ class SpoolTest extends PoolTest {
                 Pipe.SinkChannel sink = pipe.sink()) {
             Spool spool = pool.spool(MIB);
             Running<Long> reader = Threads.start(true, () -> spool.transferFrom(source));
-            eventually(() -> assertThat(pool.stats().liveBlocks()).isOne());
+            sink.write(ByteBuffer.allocate(1));
+            eventually(() -> assertThat(spool.size()).isOne());
+            eventually(() -> assertThat(reader.thread().getState()).isEqualTo(Thread.State.WAITING));
 
             spool.close();
             assertThat(pool.stats().liveBlocks()).isOne();

@@ -146,25 +146,27 @@ final class ArenaBlocks {
         return handle;
     }
 
-    /** Freeing again does nothing. */
+    /** Freeing again gives nothing back twice, even after an error, because each block is forgotten before it goes. */
     void free() {
-        if (firstIsIssued || otherCount > 0) {
-            FREE.run(this);
-        } else {
-            pool.give(pool.arenaClass, first);
+        if (!firstIsIssued) {
+            long slot = first;
+            first = NONE;
+            firstIsIssued = true;
+            pool.give(pool.arenaClass, slot);
         }
-        first = NONE;
-        firstIsIssued = true;
+        if (first != NONE || otherCount > 0 || watch != null) {
+            FREE.run(this);
+        }
     }
 
     private void freeSlowly() {
         if (watch != null) {
             watch.cancel(this);
         }
-        if (!firstIsIssued) {
-            pool.give(pool.arenaClass, first);
-        } else if (first != NONE) {
-            free(first);
+        long handle = first;
+        if (handle != NONE) {
+            first = NONE;
+            free(handle);
         }
         while (otherCount > 0) {
             free(others[--otherCount]);

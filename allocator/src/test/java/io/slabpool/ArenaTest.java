@@ -26,6 +26,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.IntSupplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Nested;
@@ -270,5 +271,35 @@ class ArenaTest extends PoolTest {
         assertThat(Jvm.runMain(scratch, TwoArenas.class, "--illegal-native-access=deny"))
                 .contains("blocks: 0", "--enable-native-access=ALL-UNNAMED")
                 .containsOnlyOnce("no pool counts or limits");
+    }
+
+    @Test
+    void closingAgainAfterAnErrorGivesNoSlotBackTwice() {
+        AtomicBoolean failing = new AtomicBoolean();
+        VariablePool fragile = open(VariablePool.builder("fragile")
+                .leakDetection(LeakDetection.OFF)
+                .unattended()
+                .clock(() -> {
+                    if (failing.getAndSet(false)) {
+                        throw new OutOfMemoryError("while a cache grows");
+                    }
+                    return 0;
+                }));
+        Arena arena;
+        Throwable error;
+        do {
+            arena = fragile.arena();
+            arena.allocate(8);
+            failing.set(true);
+            error = catchThrowable(arena::close);
+            failing.set(false);
+        } while (error == null && fragile.stats().allocations() < 100);
+        assertThat(error).isInstanceOf(OutOfMemoryError.class);
+
+        assertThatThrownBy(arena::close).isInstanceOf(IllegalStateException.class);
+
+        List<Long> handles = repeat(4, () -> fragile.allocate(ArenaBlocks.FIRST_BLOCK));
+        assertThat(handles).extracting(fragile::offset).doesNotHaveDuplicates();
+        handles.forEach(fragile::free);
     }
 }

@@ -48,6 +48,15 @@ final class Residency {
 
     /** Returns the flags of the mapping that holds an address, or none if it is not mapped. */
     static List<String> flagsAt(long address) throws IOException {
+        return wordsOf("VmFlags:", address);
+    }
+
+    /** Returns the KiB that have been written to in the mapping that holds an address. Pages only read do not count. */
+    static long writtenAt(long address) throws IOException {
+        return Long.parseLong(wordsOf("Anonymous:", address).get(1));
+    }
+
+    private static List<String> wordsOf(String label, long address) throws IOException {
         Pattern header = Pattern.compile("(\\p{XDigit}+)-(\\p{XDigit}+) ");
         boolean inside = false;
         for (String line : Files.readAllLines(Path.of("/proc/self/smaps"))) {
@@ -55,8 +64,8 @@ final class Residency {
             if (range.lookingAt()) {
                 inside = Long.parseUnsignedLong(range.group(1), 16) <= address
                         && address < Long.parseUnsignedLong(range.group(2), 16);
-            } else if (inside && line.startsWith("VmFlags:")) {
-                return List.of(line.split(" ", -1));
+            } else if (inside && line.startsWith(label)) {
+                return List.of(line.split(" +", -1));
             }
         }
         return List.of();

@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.slabpool.Client.Block;
 import io.slabpool.os.BackEnd;
+import io.slabpool.os.Cells;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
@@ -186,5 +187,19 @@ class ResidencyTest extends PoolTest {
     @SuppressWarnings("restricted")
     private static void dropArena(Runnable cleanup) {
         var _ = MemorySegment.NULL.reinterpret(Arena.ofAuto(), _ -> cleanup.run());
+    }
+
+    @Test
+    void rejectingAStaleHandleCommitsNoPageOfStates() throws IOException {
+        MemorySegment memory = BackEnd.best().reserve(256 * MIB, page);
+        Cells states = new Cells(memory);
+        long before = Residency.writtenAt(memory.address());
+
+        for (long index = 0; index < memory.byteSize() / Cells.BYTES; index += page / Cells.BYTES) {
+            assertThat(states.compareAndSet(index, 1, 2)).isFalse();
+        }
+
+        // The kernel may have merged the mapping with another pool's.
+        assertThat((Residency.writtenAt(memory.address()) - before) << 10).isLessThan(memory.byteSize() / 2);
     }
 }

@@ -83,31 +83,24 @@ public final class Cells {
         }
     }
 
-    /** Sets a cell atomically, with volatile semantics, if it holds {@code expected}. */
+    /**
+     * Sets a cell atomically, with volatile semantics, if it holds {@code expected}. Segments cannot swap two bytes, so this
+     * swaps the aligned pair, and tries again if only the neighbour has changed.
+     */
     public boolean compareAndSet(long index, int expected, int value) {
-        return swapPair(index, expected, value) || retry(index, expected, value);
-    }
-
-    private boolean retry(long index, int expected, int value) {
-        while (get(index) == expected) {
-            if (swapPair(index, expected, value)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    /** Segments cannot swap two bytes, so this swaps the aligned pair, and also fails if the neighbour changes meanwhile. */
-    private boolean swapPair(long index, int expected, int value) {
         int shift = (((int) index & 1) ^ BIG_ENDIAN) * Character.SIZE;
-        // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
-        int neighbour = get(index ^ 1) << (Character.SIZE - shift);
+        long offset = offsetOf(index);
         try {
-            return PAIR.compareAndSet(
-                    space(),
-                    offsetOf(index) & -Integer.BYTES,
-                    neighbour | expected << shift,
-                    neighbour | value << shift);
+            // It looks first, because even a swap that fails would make the system commit a released page.
+            while (space().get(JAVA_CHAR_UNALIGNED, offset) == expected) {
+                // Read apart: a wide load would stall on a narrow store that is still on its way to the cache.
+                int neighbour = space().get(JAVA_CHAR_UNALIGNED, offset ^ BYTES) << (shift ^ Character.SIZE);
+                if (PAIR.compareAndSet(
+                        space(), offset & -Integer.BYTES, neighbour | expected << shift, neighbour | value << shift)) {
+                    return true;
+                }
+            }
+            return false;
         } finally {
             Reference.reachabilityFence(this);
         }

@@ -25,7 +25,7 @@ public final class Family {
     static final int LOOK_EVERY = 128;
 
     /** The same for a virtual thread, which is more likely to end before a seat has paid off. */
-    private static final int LOOK_AT_VIRTUAL_EVERY = 2048;
+    static final int LOOK_AT_VIRTUAL_EVERY = 2048;
 
     /** How many seats go to whoever comes first: enough for a server's event loops. */
     static final int OPEN_SEATS = Math.max(8, 2 * Seats.CORES);
@@ -89,7 +89,9 @@ public final class Family {
     /** Returns a slot's next handle from the calling thread's cache, or {@code NONE} if there is none to be had. */
     public long take() {
         Cache seat = seats.own(sizeClass.index());
-        if (seat != null && !leaveIfStunted(seat)) {
+        // A search misses an entry that is being popped, so that one must go to this thread and not quietly to its
+        // slab.
+        if (seat != null && (seat.size() > 0 || !leaveIfStunted(seat))) {
             return seat.miss();
         }
         if (!gate.isOpen()) {

@@ -56,6 +56,7 @@ abstract class AbstractPool implements Pool {
     final Seats seats;
     final Slabs slabs;
     final SlotStates states;
+    final long slotMask;
     final MemorySegment memory;
     final LeakDetection leakDetection;
     final boolean takesPrecautions;
@@ -65,6 +66,7 @@ abstract class AbstractPool implements Pool {
         this.classes = reserve(settings);
         this.slabs = classes.slabs();
         this.states = slabs.states();
+        this.slotMask = states.slotOf(-1);
         this.memory = slabs.memory();
         this.compaction = new Compaction(classes);
         this.caches = new Caches(classes, settings.cacheSize(), settings.maxCachedSize(), settings.clock());
@@ -194,12 +196,6 @@ abstract class AbstractPool implements Pool {
     final long take(@Nullable Cache seat, int sizeClass) {
         long handle = seat != null ? seat.pop() : seats.popFromStripe(sizeClass);
         return handle != NONE ? handle : TAKE.run(caches.family(sizeClass));
-    }
-
-    /** Returns a lease if the caches have a slot, and nothing needs to know of its handle. */
-    final @Nullable Lease leaseFromCache(int sizeClass, long size) {
-        long handle = takesPrecautions ? NONE : take(sizeClass);
-        return handle == NONE ? null : new Lease(this, handle, size, sizeClass);
     }
 
     final @Nullable Lease leaseOrNull(long handle, long size) {

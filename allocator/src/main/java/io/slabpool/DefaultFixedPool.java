@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache;
 import io.slabpool.cache.Family;
+import io.slabpool.cache.Seats;
 import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -17,7 +18,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
     final Family family;
     final long slotSize;
 
-    private final long slotMask;
+    private final @Nullable Cache[] seatTable;
     private final long stride;
     private final int slotBits;
 
@@ -31,7 +32,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
         super(settings);
         this.family = caches.family(ONLY_CLASS);
         this.slotSize = settings.shape().slotSize();
-        this.slotMask = states.slotOf(-1);
+        this.seatTable = seats.table();
         this.stride = Bits.alignUp(slotSize, settings.shape().alignment());
         this.slotBits = slabs.numbers().indexBits();
         this.strideShift = Bits.isPowerOfTwo(stride) ? Bits.floorLog2(stride) : -1;
@@ -40,26 +41,26 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public long allocate() {
-        long handle = take(seats.own(), ONLY_CLASS);
+        long handle = take(Seats.ownIn(seatTable), ONLY_CLASS);
         return handle != NONE ? issue(handle) : allocateAtLimit(slotSize);
     }
 
     @Override
     public long tryAllocate() {
-        long handle = take(seats.own(), ONLY_CLASS);
+        long handle = take(Seats.ownIn(seatTable), ONLY_CLASS);
         return handle != NONE ? issue(handle) : tryAllocateAtLimit(slotSize);
     }
 
     @Override
     public long allocate(Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
-        long handle = take(seats.own(), ONLY_CLASS);
+        long handle = take(Seats.ownIn(seatTable), ONLY_CLASS);
         return handle != NONE ? issue(handle) : allocateAtLimit(slotSize, timeout);
     }
 
     @Override
     boolean tryFree(long handle) {
-        Cache seat = seats.own();
+        Cache seat = Seats.ownIn(seatTable);
         if (!states.retire(handle)) {
             return false;
         }
@@ -86,20 +87,20 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public Lease lease() {
-        Lease lease = leaseFromCache(ONLY_CLASS, slotSize);
+        Lease lease = leaseFromCache();
         return lease != null ? lease : new Lease(this, allocate(), slotSize);
     }
 
     @Override
     public @Nullable Lease tryLease() {
-        Lease lease = leaseFromCache(ONLY_CLASS, slotSize);
+        Lease lease = leaseFromCache();
         return lease != null ? lease : leaseOrNull(tryAllocate(), slotSize);
     }
 
     @Override
     public Lease lease(Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
-        Lease lease = leaseFromCache(ONLY_CLASS, slotSize);
+        Lease lease = leaseFromCache();
         return lease != null ? lease : new Lease(this, allocate(timeout), slotSize);
     }
 
@@ -112,5 +113,11 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
     public LocalCache localCache() {
         admission.checkOpen();
         return new LocalCache(this);
+    }
+
+    /** Returns a lease if the caches have a slot, and nothing needs to know of its handle. */
+    private @Nullable Lease leaseFromCache() {
+        long handle = takesPrecautions ? NONE : take(Seats.ownIn(seatTable), ONLY_CLASS);
+        return handle == NONE ? null : new Lease(this, handle, offset(handle), slotSize, ONLY_CLASS);
     }
 }

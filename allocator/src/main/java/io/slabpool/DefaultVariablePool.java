@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache;
 import io.slabpool.leak.LeakWatcher;
+import io.slabpool.slab.Places;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
 import java.lang.foreign.Arena;
@@ -18,11 +19,13 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     /** The size class from whose caches an arena may take its first block unchecked, or -1. */
     final int arenaClass;
 
+    private final Places places;
     private final long largestClass;
     private final long alignmentMask;
 
     DefaultVariablePool(Settings settings) {
         super(settings);
+        this.places = slabs.places();
         this.largestClass = classes.largestClass();
         this.alignmentMask = settings.shape().alignment() - 1;
         int size = ArenaBlocks.FIRST_BLOCK;
@@ -84,8 +87,8 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     @Override
     boolean tryFree(long handle) {
         // Nothing after an atomic instruction can start before it ends, so the cache is looked up first.
-        long slot = states.slotOf(handle);
-        int sizeClass = slabs.classOf(slot);
+        long slot = handle & slotMask;
+        int sizeClass = places.classOf(slot);
         Cache seat = sizeClass == Slab.LARGE ? null : seats.own(sizeClass);
         if (!states.retire(handle)) {
             return false;
@@ -103,8 +106,8 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
     /** Gives back the slot of a retired handle, whatever its size. */
     void giveBack(long handle) {
-        long slot = states.slotOf(handle);
-        int sizeClass = slabs.classOf(slot);
+        long slot = handle & slotMask;
+        int sizeClass = places.classOf(slot);
         if (sizeClass == Slab.LARGE) {
             classes.large().give(slabs.slabOf(slot));
             afterGivingToSlabs();
@@ -116,12 +119,12 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     @Override
     public MemorySegment segment(long handle) {
         Slab slab = slabOfLive(handle);
-        return view(handle, slab.offsetOf(states.slotOf(handle)), slab.blockSize());
+        return view(handle, slab.offsetOf(handle & slotMask), slab.blockSize());
     }
 
     @Override
     public long offset(long handle) {
-        return slabs.offsetOf(states.slotOf(handle));
+        return places.offsetOf(handle & slotMask);
     }
 
     @Override
@@ -143,9 +146,12 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         return lease != null ? lease : new Lease(this, allocate(size, timeout), size);
     }
 
+    /** Returns a lease if it is empty, or if the caches have a slot and nothing needs to know of its handle. */
     private @Nullable Lease leaseAtOnce(long size) {
-        if (hasClass(size)) {
-            return leaseFromCache(classOf(size), size);
+        if (hasClass(size) && !takesPrecautions) {
+            int sizeClass = classOf(size);
+            long handle = take(sizeClass);
+            return handle == NONE ? null : new Lease(this, handle, places.offsetOf(handle & slotMask), size, sizeClass);
         }
         if (size != 0) {
             return null;

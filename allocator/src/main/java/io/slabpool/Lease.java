@@ -46,18 +46,18 @@ public final class Lease implements AutoCloseable {
 
     /** Takes a live block, or {@code NONE} for an empty lease. */
     Lease(AbstractPool pool, long handle, long size) {
-        this(pool, handle, size, ISSUED);
+        this(pool, handle, handle == Pool.NONE ? 0 : pool.offset(handle), size, ISSUED);
     }
 
     /**
      * Takes a slot straight from a cache. Nobody sees its handle, so it need not be made valid, and the lease does without
      * the state table, whose cache lines other threads share.
      */
-    Lease(AbstractPool pool, long handle, long size, int sizeClass) {
+    Lease(AbstractPool pool, long handle, long offset, long size, int sizeClass) {
         this.pool = pool;
         this.handle = handle;
         this.size = size;
-        this.offset = handle == Pool.NONE ? 0 : pool.offset(handle);
+        this.offset = offset;
         this.sizeClass = (byte) sizeClass;
         this.unusual = sizeClass == ISSUED;
         if (LeakWatcher.isSample(handle) || (sizeClass == ISSUED && pool.leakDetection == LeakDetection.FULL)) {

@@ -183,4 +183,13 @@ class VariablePoolTest extends PoolTest {
                 .containsExactly("5 of 16", "3 of 1024");
         assertThat(pool.stats().largeBlocks()).isOne();
     }
+
+    @Test
+    void aPoolTooSmallForAnySizeClassStillTakesAnEmptyLeaseAndRejectsABadHandle() {
+        VariablePool tiny = open(VariablePool.builder("tiny").maxSize(8));
+
+        tiny.lease(0).close();
+
+        assertThatThrownBy(() -> tiny.free(12_345)).isInstanceOf(InvalidHandleException.class);
+    }
 }

@@ -29,8 +29,8 @@ public final class Seats {
     private final int columns;
 
     Seats(int sizeClasses) {
-        this.table = new Cache[(ROWS + STRIPES) * sizeClasses];
-        this.columns = sizeClasses;
+        this.columns = Math.max(sizeClasses, 1); // a free looks in the first column before it knows its handle is bad
+        this.table = new Cache[(ROWS + STRIPES) * columns];
     }
 
     /** Returns the calling thread's cache, or null if it has no seat. */
@@ -38,9 +38,14 @@ public final class Seats {
         return ifOwn(seatOf(Thread.currentThread(), sizeClass));
     }
 
-    /** The same where there is only one size class. */
-    public @Nullable Cache own() {
+    /** The same for a fixed pool, given its {@link #table}. One load fewer here makes such a pool a tenth faster. */
+    public static @Nullable Cache ownIn(@Nullable Cache[] table) {
         return ifOwn(table[rowOf(Thread.currentThread())]);
+    }
+
+    /** Only for {@link #ownIn}. */
+    public @Nullable Cache[] table() {
+        return table;
     }
 
     /** Returns a slot's next handle if the core's first stripe has one at hand, or else {@code NONE}. */

@@ -1,7 +1,6 @@
 package io.slabpool.slab;
 
 import io.slabpool.os.BackEnd;
-import io.slabpool.os.Cells;
 import io.slabpool.os.PollingLock;
 import io.slabpool.os.RefusedException;
 import io.slabpool.os.Region;
@@ -16,9 +15,6 @@ import org.jspecify.annotations.Nullable;
 /** One pool's range, and the slabs that are open in it. Opening a slab costs addresses, and backing it memory. Thread-safe. */
 public final class Slabs {
 
-    private static final int CLASS_BITS = 7;
-    private static final int CLASS_MASK = (1 << CLASS_BITS) - 1;
-
     final Region region;
     final Quota quota;
     final FreeSpans freeSpans;
@@ -30,15 +26,10 @@ public final class Slabs {
     /** Guards the free spans, and the writing of the tables by unit. */
     private final PollingLock lock = new PollingLock();
 
-    /**
-     * The same again, three loads closer for the hot paths. The low bits are the size class. The others say where slot
-     * number 0 would start if the slab reached back that far; the sum with any of its own slots wraps round to the truth.
-     */
-    private final Cells placeByUnit;
-
     private final Shape shape;
     private final MemorySegment memory;
     private final SlotNumbers numbers;
+    private final Places places;
     private final SlotStates states;
     private volatile boolean changed;
 
@@ -52,9 +43,9 @@ public final class Slabs {
         int units = freeSpans.unitCount();
         this.byUnit = new SparseArray<>((int) Bits.ceilPowerOfTwo(units));
         BackEnd forTables = shape.backEnd().withOrdinaryPages();
-        this.placeByUnit = Cells.reserve(forTables, Cells.WIDE * Bits.ceilPowerOfTwo(units));
         boolean tiered = !shape.isFixed() && forTables.canSpare(range);
         this.numbers = new SlotNumbers(units, Math.ceilDiv(shape.unitSize(), shape.smallestStride()), tiered);
+        this.places = new Places(forTables, numbers, units);
         this.states = new SlotStates(forTables, numbers.end());
     }
 
@@ -84,6 +75,10 @@ public final class Slabs {
         return numbers;
     }
 
+    public Places places() {
+        return places;
+    }
+
     /** Returns the slab of a slot that the caller holds. That keeps the slab open, and makes it visible. */
     public Slab slabOf(long slot) {
         return slabAt(numbers.unitOf(slot));
@@ -92,17 +87,6 @@ public final class Slabs {
     /** Like {@link #slabOf} for a slot that another thread may be freeing. */
     public @Nullable Slab find(long slot) {
         return byUnit.get(numbers.unitOf(slot));
-    }
-
-    /** Returns the size class of a slot that the caller holds. Safe for any number. */
-    public int classOf(long slot) {
-        return (int) placeByUnit.getWide(numbers.unitOf(slot)) & CLASS_MASK;
-    }
-
-    /** Returns where a slot of a variable pool starts. Safe for any number. */
-    public long offsetOf(long slot) {
-        long place = placeByUnit.getWide(numbers.unitOf(slot));
-        return (place + ((slot * SizeLadder.sizeOf((int) place & CLASS_MASK)) << CLASS_BITS)) >>> CLASS_BITS;
     }
 
     /** Zeroes bytes that a block has left, if the pool is set to. */
@@ -224,10 +208,9 @@ public final class Slabs {
             int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
             long firstSlot = numbers.firstSlotOf(span, capacity);
             slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
-            long place = (offset - firstSlot * SizeLadder.sizeOf(sizeClass)) << CLASS_BITS | sizeClass;
             for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
                 byUnit.set(unit, slab);
-                placeByUnit.setWide(unit, place);
+                places.record(unit, slab);
             }
             states.enter(firstSlot, firstSlot + capacity);
         } finally {

@@ -36,11 +36,12 @@ final class SlabByteBuf extends WindowByteBuf {
     /** Returns a buffer that owns the block. {@code handle} is {@code NONE} for a capacity of 0. */
     @SuppressWarnings("ReferenceEquality")
     static SlabByteBuf of(SlabByteBufAllocator allocator, long handle, int capacity, int maxCapacity) {
+        long offset = allocator.offsetOf(handle); // first, so that the processor finds it while it finds the object
         SlabByteBuf buffer = RECYCLER.get();
         if (buffer.allocator != allocator) { // storing a reference in an old object costs a fence under G1
             buffer.allocator = allocator;
         }
-        buffer.useBlock(handle, capacity);
+        buffer.useBlock(handle, allocator.windows(), offset, capacity);
         buffer.maxCapacity(maxCapacity);
         buffer.clear().markReaderIndex().markWriterIndex();
         buffer.resetRefCnt();
@@ -97,9 +98,11 @@ final class SlabByteBuf extends WindowByteBuf {
     }
 
     private void useBlock(long block, int capacity) {
-        SlabByteBufAllocator owner = allocator();
-        long offset = block == Pool.NONE ? 0 : owner.pool().offset(block);
-        Window window = owner.windows().around(offset, capacity);
+        useBlock(block, allocator().windows(), allocator().offsetOf(block), capacity);
+    }
+
+    private void useBlock(long block, Windows windows, long offset, int capacity) {
+        Window window = windows.around(offset, capacity);
         handle = block;
         place(window, (int) (offset - window.start()), capacity);
     }

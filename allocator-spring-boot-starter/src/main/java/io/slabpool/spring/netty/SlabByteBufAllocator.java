@@ -89,6 +89,10 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
         return windows;
     }
 
+    long offsetOf(long handle) {
+        return handle == Pool.NONE ? 0 : pool.offset(handle);
+    }
+
     /** Returns a new block, or {@code NONE} if the pool cannot serve that size now. */
     long tryAllocate(int size) {
         try {

@@ -46,8 +46,9 @@ final class Loans {
         if (handle == Pool.NONE) {
             return null;
         }
-        ByteBuffer buffer = pool.memory().asSlice(pool.offset(handle), size).asByteBuffer();
-        Loan loan = new Loan(buffer, handle, dropped);
+        long offset = pool.offset(handle);
+        ByteBuffer buffer = pool.memory().asSlice(offset, size).asByteBuffer();
+        Loan loan = new Loan(buffer, handle, offset, dropped);
         open.add(loan);
         return new Lent(buffer, loan);
     }
@@ -117,12 +118,25 @@ final class Loans {
 
         private final long handle;
         private final int size;
+        private final int hash;
         private boolean seen;
 
-        private Loan(ByteBuffer buffer, long handle, ReferenceQueue<ByteBuffer> queue) {
+        private Loan(ByteBuffer buffer, long handle, long offset, ReferenceQueue<ByteBuffer> queue) {
             super(buffer, queue);
             this.handle = handle;
             this.size = buffer.capacity();
+            this.hash = Long.hashCode(offset * 0x9E3779B97F4A7C15L);
+        }
+
+        /** An identity hash costs a call into the JVM. This one also puts a slot's loans in the same, warm, bucket. */
+        @Override
+        public int hashCode() {
+            return hash;
+        }
+
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return this == other;
         }
     }
 }

@@ -3,6 +3,7 @@ package io.slabpool.spring;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.DoubleStream;
 
 /** Measures contenders in alternating turns, so that the machine's drift favours none of them. */
 public final class Turns {
@@ -19,6 +20,16 @@ public final class Turns {
             }
         }
         return figures;
+    }
+
+    /** Appends each contender's later rounds to its earlier ones. */
+    public static double[][] join(double[][] earlier, double[][] later) {
+        double[][] all = new double[earlier.length][];
+        Arrays.setAll(
+                all,
+                who -> DoubleStream.concat(Arrays.stream(earlier[who]), Arrays.stream(later[who]))
+                        .toArray());
+        return all;
     }
 
     public static double[] ratios(double[] dividends, double[] divisors) {

@@ -35,16 +35,13 @@ final class JettyBenchmark {
     }
 
     private static void throughput(boolean quick) throws Exception {
-        try (BenchmarkServer jetty = start(false);
-                BenchmarkServer slabpool = start(true)) {
-            BenchmarkServer.compareThroughput(jetty, slabpool, 32, quick);
-        }
+        BenchmarkServer.compareThroughput("Jetty's pool", () -> start(false), () -> start(true), quick);
     }
 
     private static BenchmarkServer start(boolean onSlabpool) throws IOException {
         return onSlabpool
-                ? BenchmarkServer.start("Slabpool", TrafficApp.class, List.of(), "--allocator.jetty.pool=http")
-                : BenchmarkServer.start("Jetty's pool", TrafficApp.class, List.of());
+                ? BenchmarkServer.start(TrafficApp.class, List.of(), "--allocator.jetty.pool=http")
+                : BenchmarkServer.start(TrafficApp.class, List.of());
     }
 
     private static void memory() throws Exception {
@@ -63,7 +60,7 @@ final class JettyBenchmark {
                 Thread.sleep(Duration.ofSeconds(2));
                 System.out.printf(
                         "| %s | %d | %d | %d | %d |%n",
-                        server.label(), before, peak, later, server.residentMebibytes());
+                        onSlabpool ? "Slabpool" : "Jetty's pool", before, peak, later, server.residentMebibytes());
             }
         }
     }

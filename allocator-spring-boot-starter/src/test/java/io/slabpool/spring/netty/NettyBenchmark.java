@@ -24,6 +24,7 @@ final class NettyBenchmark {
 
     private static final String UNSAFE = "--sun-misc-unsafe-memory-access=allow";
     private static final String TRIM = "-XX:TrimNativeHeapInterval=5000";
+    private static final int FORKS = 3;
 
     private NettyBenchmark() {}
 
@@ -51,40 +52,51 @@ final class NettyBenchmark {
         System.out.println("\n| Buffers | Leak detector | Adaptive, ns | With `Unsafe`, ns | Slabpool, ns"
                 + " | Speed against the faster | Garbage, B: adaptive | Slabpool |\n|---|---|---|---|---|---|---|---|");
         for (String level : List.of("disabled", "simple")) {
-            String leaks = "-Dio.netty.leakDetection.level=" + level;
-            try (Worker adaptive = Worker.start("adaptive", leaks);
-                    Worker unsafe = Worker.start("adaptive", leaks, UNSAFE);
-                    Worker slabpool = Worker.start("slabpool", leaks)) {
-                for (String workload : List.of("single", "mixed")) {
-                    List<Callable<Double>> turns = new ArrayList<>();
-                    for (Worker worker : List.of(adaptive, unsafe, slabpool)) {
-                        worker.ask(workload, quick ? 300 : 1000);
-                        turns.add(() -> worker.ask(workload, 100)[0]);
+            for (String workload : List.of("single", "mixed")) {
+                double[][] nanos = new double[3][0];
+                double[] garbage = {};
+                for (int fork = 0; fork < (quick ? 1 : FORKS); fork++) {
+                    String leaks = "-Dio.netty.leakDetection.level=" + level;
+                    try (Worker adaptive = Worker.start("adaptive", leaks);
+                            Worker unsafe = Worker.start("adaptive", leaks, UNSAFE);
+                            Worker slabpool = Worker.start("slabpool", leaks)) {
+                        nanos = Turns.join(nanos, race(workload, adaptive, unsafe, slabpool));
+                        garbage = new double[] {adaptive.ask(workload, 50)[1], slabpool.ask(workload, 50)[1]};
                     }
-                    double[][] nanos = Turns.take(quick ? 3 : 12, turns);
-                    double[] faster = nanos[Turns.median(nanos[0]) < Turns.median(nanos[1]) ? 0 : 1];
-                    System.out.printf(
-                            "| %s | `%s` | %.1f | %.1f | %.1f | %s | %.1f | %.1f |%n",
-                            workload,
-                            level,
-                            Turns.median(nanos[0]),
-                            Turns.median(nanos[1]),
-                            Turns.median(nanos[2]),
-                            Turns.spread("%.2f", Turns.ratios(faster, nanos[2])),
-                            adaptive.ask(workload, 50)[1],
-                            slabpool.ask(workload, 50)[1]);
                 }
+                double[] faster = nanos[Turns.median(nanos[0]) < Turns.median(nanos[1]) ? 0 : 1];
+                System.out.printf(
+                        "| %s | `%s` | %.1f | %.1f | %.1f | %s | %.1f | %.1f |%n",
+                        workload,
+                        level,
+                        Turns.median(nanos[0]),
+                        Turns.median(nanos[1]),
+                        Turns.median(nanos[2]),
+                        Turns.spread("%.2f", Turns.ratios(faster, nanos[2])),
+                        garbage[0],
+                        garbage[1]);
             }
         }
     }
 
+    private static double[][] race(String workload, Worker... workers) throws Exception {
+        List<Callable<Double>> turns = new ArrayList<>();
+        for (Worker worker : workers) {
+            for (int pass = 0; pass < 10; pass++) {
+                worker.ask(workload, 80);
+            }
+            turns.add(() -> worker.ask(workload, 10)[0]);
+        }
+        return Turns.take(40, turns);
+    }
+
     private static void throughput(boolean quick) throws Exception {
         List<String> flags = List.of(UNSAFE);
-        try (BenchmarkServer adaptive = BenchmarkServer.start("Adaptive", Server.class, flags);
-                BenchmarkServer slabpool =
-                        BenchmarkServer.start("Slabpool", Server.class, flags, "--allocator.netty.pool=http")) {
-            BenchmarkServer.compareThroughput(adaptive, slabpool, 68, quick);
-        }
+        BenchmarkServer.compareThroughput(
+                "Adaptive",
+                () -> BenchmarkServer.start(Server.class, flags),
+                () -> BenchmarkServer.start(Server.class, flags, "--allocator.netty.pool=http"),
+                quick);
     }
 
     /** All the JVMs wait at once: what one holds does not depend on the others. */

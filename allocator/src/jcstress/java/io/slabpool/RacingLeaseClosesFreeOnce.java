@@ -18,6 +18,7 @@ public class RacingLeaseClosesFreeOnce {
     private final Lease lease;
 
     public RacingLeaseClosesFreeOnce() {
+        full.earnCache(); // a lease that missed would be refereed by the state table as well
         full.free(0);
         lease = full.pool.lease();
     }

@@ -198,6 +198,22 @@ abstract class AbstractPool implements Pool {
         return handle != NONE ? handle : TAKE.run(caches.family(sizeClass));
     }
 
+    /** Returns a lease unless the pool is at its limit. Only for a pool that takes no precautions. */
+    final @Nullable Lease leaseFromCaches(int sizeClass, long size) {
+        Cache home = seats.nearest(sizeClass);
+        long handle = home == null ? NONE : home.tryTake();
+        if (handle == NONE) {
+            home = null;
+            handle = TAKE.run(caches.family(sizeClass));
+            if (handle == NONE) {
+                return null;
+            }
+            states.activate(handle);
+        }
+        long offset = offset(handle); // ahead of the object, whose fields can then be written without a barrier
+        return new Lease(this, home, handle, offset, size);
+    }
+
     final @Nullable Lease leaseOrNull(long handle, long size) {
         return handle == NONE ? null : new Lease(this, handle, size);
     }
@@ -251,6 +267,14 @@ abstract class AbstractPool implements Pool {
     /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
     final void give(int sizeClass, long handle) {
         give(seats.own(sizeClass), sizeClass, handle);
+    }
+
+    /** The same for a slot that came from {@code home}. Most go back there, and then no cache has to be looked up. */
+    final void giveHome(Cache home, long handle) {
+        boolean seated = home.isFastFor(Thread.currentThread());
+        if (seated || !home.isStripeOfCore() || !home.tryPush(SlotStates.successor(handle))) {
+            give(seated ? home : seats.own(home.classIndex()), home.classIndex(), handle);
+        }
     }
 
     /** While the gate is not open every ceiling is down, so a slot that simply fits concerns no waiter. */

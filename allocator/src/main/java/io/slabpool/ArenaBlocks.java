@@ -3,6 +3,7 @@ package io.slabpool;
 import static io.slabpool.Pool.NONE;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import io.slabpool.cache.Cache;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.support.Bits;
 import io.slabpool.support.OutOfLine;
@@ -35,9 +36,11 @@ final class ArenaBlocks {
 
     // Most arenas have one block, and need no array.
     private long first = NONE;
-    private boolean firstIsIssued = true;
     private long[] others = NO_HANDLES;
     private int otherCount;
+
+    /** The cache that the first block came straight from. If this is null, that block's handle has been issued. */
+    private @Nullable Cache home;
 
     // What is left of the block being cut, as offsets in the pool's memory: next <= zeroed <= limit.
     private long next;
@@ -75,13 +78,13 @@ final class ArenaBlocks {
 
     /** As with a lease, nobody sees this slot's handle, so it need not be made valid. */
     private boolean startInCachedSlot() {
-        int sizeClass = pool.arenaClass;
-        long handle = sizeClass < 0 || watch != null ? NONE : pool.take(sizeClass);
+        Cache nearest = pool.arenaClass < 0 || watch != null ? null : pool.seats.nearest(pool.arenaClass);
+        long handle = nearest == null ? NONE : nearest.tryTake();
         if (handle == NONE) {
             return false;
         }
         first = handle;
-        firstIsIssued = false;
+        home = nearest;
         next = pool.offset(handle);
         zeroed = next;
         limit = next + FIRST_BLOCK;
@@ -148,11 +151,12 @@ final class ArenaBlocks {
 
     /** Freeing again gives nothing back twice, even after an error, because each block is forgotten before it goes. */
     void free() {
-        if (!firstIsIssued) {
+        Cache cache = home;
+        if (cache != null) {
             long slot = first;
             first = NONE;
-            firstIsIssued = true;
-            pool.give(pool.arenaClass, slot);
+            home = null;
+            pool.giveHome(cache, slot);
         }
         if (first != NONE || otherCount > 0 || watch != null) {
             FREE.run(this);

@@ -87,20 +87,20 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public Lease lease() {
-        Lease lease = leaseFromCache();
+        Lease lease = leaseAtOnce();
         return lease != null ? lease : new Lease(this, allocate(), slotSize);
     }
 
     @Override
     public @Nullable Lease tryLease() {
-        Lease lease = leaseFromCache();
+        Lease lease = leaseAtOnce();
         return lease != null ? lease : leaseOrNull(tryAllocate(), slotSize);
     }
 
     @Override
     public Lease lease(Duration timeout) throws InterruptedException {
         requireNonNull(timeout, "timeout");
-        Lease lease = leaseFromCache();
+        Lease lease = leaseAtOnce();
         return lease != null ? lease : new Lease(this, allocate(timeout), slotSize);
     }
 
@@ -116,8 +116,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
     }
 
     /** Returns a lease if the caches have a slot, and nothing needs to know of its handle. */
-    private @Nullable Lease leaseFromCache() {
-        long handle = takesPrecautions ? NONE : take(Seats.ownIn(seatTable), ONLY_CLASS);
-        return handle == NONE ? null : new Lease(this, handle, offset(handle), slotSize, ONLY_CLASS);
+    private @Nullable Lease leaseAtOnce() {
+        return takesPrecautions ? null : leaseFromCaches(ONLY_CLASS, slotSize);
     }
 }

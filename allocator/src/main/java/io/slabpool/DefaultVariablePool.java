@@ -149,9 +149,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
     /** Returns a lease if it is empty, or if the caches have a slot and nothing needs to know of its handle. */
     private @Nullable Lease leaseAtOnce(long size) {
         if (hasClass(size) && !takesPrecautions) {
-            int sizeClass = classOf(size);
-            long handle = take(sizeClass);
-            return handle == NONE ? null : new Lease(this, handle, places.offsetOf(handle & slotMask), size, sizeClass);
+            return leaseFromCaches(classOf(size), size);
         }
         if (size != 0) {
             return null;

@@ -21,46 +21,45 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Lease implements AutoCloseable {
 
-    /** In place of a size class: the block's handle has been issued, and must be freed like any other. */
-    private static final int ISSUED = -1;
+    private static final long CLOSED = -1;
 
-    private static final VarHandle CLOSED = Fields.handle(MethodHandles.lookup(), "closed", boolean.class);
+    private static final VarHandle SIZE = Fields.handle(MethodHandles.lookup(), "size", long.class);
 
     private static final OutOfLine<Lease> WATCH = OutOfLine.of(Lease::watch);
     private static final OutOfLine<Lease> CLOSE = OutOfLine.of(Lease::closeUnusual);
 
     private final AbstractPool pool;
+
+    /**
+     * The cache that had the slot at hand. Nobody sees a lease's handle, so it has not been made valid, and the lease does
+     * without the state table, whose cache lines other threads share. If this is null, the handle has been issued, and
+     * must be freed like any other.
+     */
+    private final @Nullable Cache home;
+
     private final long handle;
-    private final long size;
 
     /** Known ahead, so that {@link #buffer} is small enough to be inlined, and its view need not be allocated. */
     private final long offset;
 
-    private final byte sizeClass;
-
-    // Written only during construction.
+    /** Written only during construction. */
     private LeakWatcher.@Nullable Watch watch;
-    private boolean unusual;
 
-    private boolean closed;
+    /** Whoever swaps this for {@code CLOSED} frees the block. A flag of its own would cost the object eight bytes. */
+    private long size;
 
     /** Takes a live block, or {@code NONE} for an empty lease. */
     Lease(AbstractPool pool, long handle, long size) {
-        this(pool, handle, handle == Pool.NONE ? 0 : pool.offset(handle), size, ISSUED);
+        this(pool, null, handle, handle == Pool.NONE ? 0 : pool.offset(handle), size);
     }
 
-    /**
-     * Takes a slot straight from a cache. Nobody sees its handle, so it need not be made valid, and the lease does without
-     * the state table, whose cache lines other threads share.
-     */
-    Lease(AbstractPool pool, long handle, long offset, long size, int sizeClass) {
+    Lease(AbstractPool pool, @Nullable Cache home, long handle, long offset, long size) {
         this.pool = pool;
+        this.home = home;
         this.handle = handle;
-        this.size = size;
         this.offset = offset;
-        this.sizeClass = (byte) sizeClass;
-        this.unusual = sizeClass == ISSUED;
-        if (LeakWatcher.isSample(handle) || (sizeClass == ISSUED && pool.leakDetection == LeakDetection.FULL)) {
+        this.size = size;
+        if (LeakWatcher.isSample(handle) || (home == null && pool.leakDetection == LeakDetection.FULL)) {
             WATCH.run(this);
         }
     }
@@ -71,7 +70,6 @@ public final class Lease implements AutoCloseable {
             case SAMPLED -> pool.leaks.sample(this, size);
             case FULL -> pool.leaks.watch(this, LeakWatcher.Kind.LEASE, size);
         };
-        unusual |= watch != null;
     }
 
     /**
@@ -80,10 +78,11 @@ public final class Lease implements AutoCloseable {
      * @throws IllegalStateException if the lease is closed
      */
     public MemorySegment segment() {
-        if (closed) {
+        long bytes = size;
+        if (bytes < 0) {
             throw new IllegalStateException("This lease from pool '" + pool.name() + "' is closed");
         }
-        return pool.view(handle, offset, size);
+        return pool.view(handle, offset, bytes);
     }
 
     /**
@@ -99,30 +98,31 @@ public final class Lease implements AutoCloseable {
     /** Frees the block. Closing again does nothing. */
     @Override
     public void close() {
-        if (unusual) {
+        if (home == null || watch != null) {
             CLOSE.run(this);
-            return;
-        }
-        Cache seat = pool.seats.own(sizeClass);
-        if (CLOSED.compareAndSet(this, false, true)) {
-            pool.give(seat, sizeClass, handle);
+        } else if (end()) {
+            pool.giveHome(home, handle);
         }
     }
 
     private void closeUnusual() {
-        if (sizeClass == ISSUED && !closed) {
+        if (home == null && size != CLOSED) {
             pool.precautions.endViews(handle); // first, since it may refuse
         }
-        if (!CLOSED.compareAndSet(this, false, true)) {
+        if (!end()) {
             return;
         }
         if (watch != null) {
             watch.cancel(this);
         }
-        if (sizeClass == ISSUED) {
+        if (home == null) {
             pool.tryFree(handle);
         } else {
-            pool.give(sizeClass, handle);
+            pool.giveHome(home, handle);
         }
+    }
+
+    private boolean end() {
+        return (long) SIZE.getAndSet(this, CLOSED) != CLOSED;
     }
 }

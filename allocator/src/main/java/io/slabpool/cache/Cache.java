@@ -37,13 +37,19 @@ public final class Cache extends SlotStack {
     final Family family;
 
     private final SizeClass sizeClass;
+    private final int classIndex;
+
+    /** A stripe's number, which for the first stripe of each core is the core's. Other caches have -1. */
+    private final int stripe;
+
     private final Usage usage;
 
     /**
-     * A local cache's owner, while it may take the fast path. Nobody else can touch such a cache, but anyone can clear
-     * this to have the owner look at the gate and the capacity. The owner reads it plainly, which lets the compiler
-     * hoist a whole hot loop's checks: it sees an alert once it has synchronized with anything that came after, and
-     * until then only goes on using slots that are its own.
+     * A seat's owner until it leaves the seat, and a local cache's while it may take the fast path.
+     *
+     * <p>Nobody else can touch a local cache, but anyone can clear this to have the owner look at the gate and the
+     * capacity. The owner reads it plainly, which lets the compiler hoist a whole hot loop's checks: it sees an alert
+     * once it has synchronized with anything that came after, and until then only goes on using slots that are its own.
      */
     private @Nullable Thread fastUser;
 
@@ -75,12 +81,33 @@ public final class Cache extends SlotStack {
     @SuppressWarnings("unused") // keeps the next object off the stack's cache line
     private long q0, q1, q2, q3, q4, q5, q6, q7;
 
-    Cache(Family family, Kind kind, @Nullable Thread owner) {
+    private Cache(Family family, Kind kind, @Nullable Thread owner, int stripe) {
         this.family = family;
         this.sizeClass = family.sizeClass();
+        this.classIndex = sizeClass.index();
         this.kind = kind;
         this.owner = owner;
+        this.fastUser = kind == Kind.SEAT ? owner : null;
+        this.stripe = stripe;
         this.usage = new Usage(family.now());
+    }
+
+    /** Creates a seat or a local cache for the calling thread. */
+    Cache(Family family, Kind kind) {
+        this(family, kind, Thread.currentThread(), -1);
+    }
+
+    Cache(Family family, int stripe) {
+        this(family, Kind.STRIPE, null, stripe);
+    }
+
+    public int classIndex() {
+        return classIndex;
+    }
+
+    /** Whether this is the first stripe of the calling thread's core. */
+    public boolean isStripeOfCore() {
+        return stripe >= 0 && stripe == Seats.core();
     }
 
     // For the user.
@@ -128,7 +155,12 @@ public final class Cache extends SlotStack {
         }
     }
 
-    /** For any user of a stripe: returns a slot's next handle if that takes no more than a pop, or else {@code NONE}. */
+    /** Returns a slot's next handle if that takes no more than a pop, or else {@code NONE}. */
+    public long tryTake() {
+        return owner != null ? pop() : tryPop();
+    }
+
+    /** The same for any user of a stripe. */
     long tryPop() {
         if (!hasEntry() || ((pops + 1) & (Family.LOOK_EVERY - 1)) == 0 || !tryLock()) { // the first two are hints
             return NONE;
@@ -141,7 +173,7 @@ public final class Cache extends SlotStack {
     }
 
     /** For any user of a stripe: caches a slot if that takes no more than a push. */
-    boolean tryPush(long handle) {
+    public boolean tryPush(long handle) {
         if (!tryLock()) {
             return false;
         }

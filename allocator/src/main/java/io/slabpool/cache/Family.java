@@ -4,7 +4,6 @@ import static io.slabpool.slab.SlotStates.NONE;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache.Kind;
-import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.SizeClass;
 import java.util.ArrayList;
@@ -191,7 +190,7 @@ public final class Family {
             if (seats.seatOf(thread, sizeClass.index()) != null) {
                 return null;
             }
-            Cache cache = enrol(Kind.SEAT, thread);
+            Cache cache = enrol(new Cache(this, Kind.SEAT));
             seats.setSeat(thread, sizeClass.index(), cache);
             seated++;
             return cache;
@@ -202,8 +201,7 @@ public final class Family {
 
     /** Locks the first of the core's stripes that is free. */
     private @Nullable Cache lockStripe() {
-        int core = Cores.current() & (Seats.CORES - 1);
-        for (int index = core; index < Seats.STRIPES; index += Seats.CORES) {
+        for (int index = Seats.core(); index < Seats.STRIPES; index += Seats.CORES) {
             Cache stripe = seats.stripe(index, sizeClass.index());
             if (stripe == null) {
                 stripe = openStripe(index);
@@ -220,7 +218,7 @@ public final class Family {
         try {
             Cache stripe = seats.stripe(index, sizeClass.index());
             if (stripe == null) {
-                stripe = enrol(Kind.STRIPE, null);
+                stripe = enrol(new Cache(this, index));
                 seats.setStripe(index, sizeClass.index(), stripe);
             }
             return stripe;
@@ -232,14 +230,13 @@ public final class Family {
     public Cache openLocal() {
         lock.lock();
         try {
-            return enrol(Kind.LOCAL, Thread.currentThread());
+            return enrol(new Cache(this, Kind.LOCAL));
         } finally {
             lock.unlock();
         }
     }
 
-    private Cache enrol(Kind kind, @Nullable Thread owner) {
-        Cache cache = new Cache(this, kind, owner);
+    private Cache enrol(Cache cache) {
         List<Cache> open = new ArrayList<>(roster.open);
         open.add(cache);
         roster = new Roster(open, roster.closed);

@@ -48,15 +48,21 @@ public final class Seats {
         return table;
     }
 
+    /** Returns the calling thread's seat, or else its core's first stripe, if that is open. */
+    public @Nullable Cache nearest(int sizeClass) {
+        Cache seat = own(sizeClass);
+        return seat != null ? seat : stripe(core(), sizeClass);
+    }
+
     /** Returns a slot's next handle if the core's first stripe has one at hand, or else {@code NONE}. */
     public long popFromStripe(int sizeClass) {
-        Cache stripe = stripe(Cores.current() & (CORES - 1), sizeClass);
+        Cache stripe = stripe(core(), sizeClass);
         return stripe == null ? NONE : stripe.tryPop();
     }
 
     /** Caches a slot if the core's first stripe has room at hand. */
     public boolean pushOnStripe(int sizeClass, long handle) {
-        Cache stripe = stripe(Cores.current() & (CORES - 1), sizeClass);
+        Cache stripe = stripe(core(), sizeClass);
         return stripe != null && stripe.tryPush(handle);
     }
 
@@ -89,6 +95,10 @@ public final class Seats {
     @SuppressWarnings("ReferenceEquality")
     private static @Nullable Cache ifOwn(@Nullable Cache cache) {
         return cache != null && cache.owner == Thread.currentThread() ? cache : null;
+    }
+
+    static int core() {
+        return Cores.current() & (CORES - 1);
     }
 
     private static int rowOf(Thread thread) {

@@ -20,8 +20,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class Loans {
 
+    /** The most that the JDK wraps in a {@code ByteBuffer}. */
+    private static final int LARGEST_BUFFER = Integer.MAX_VALUE - 8;
+
     private final VariablePool pool;
-    private final long maxSize;
+    private final long largestBlock;
 
     /** Whoever removes a loan frees its block. */
     private final Set<Loan> open = ConcurrentHashMap.newKeySet();
@@ -32,7 +35,7 @@ final class Loans {
 
     Loans(VariablePool pool) {
         this.pool = pool;
-        this.maxSize = pool.stats().maxBytes();
+        this.largestBlock = Math.min(pool.stats().maxBytes(), LARGEST_BUFFER);
     }
 
     VariablePool pool() {
@@ -42,7 +45,7 @@ final class Loans {
     /** Lends a block as a buffer of exactly {@code size} bytes, or returns null if the pool cannot serve it now. */
     @Nullable
     Lent lend(int size) {
-        long handle = size > 0 && size <= maxSize ? tryAllocate(size) : Pool.NONE;
+        long handle = size > 0 && size <= largestBlock ? tryAllocate(size) : Pool.NONE;
         if (handle == Pool.NONE) {
             return null;
         }

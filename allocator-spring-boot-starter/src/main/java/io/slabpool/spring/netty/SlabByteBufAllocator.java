@@ -32,7 +32,7 @@ import java.util.concurrent.atomic.LongAdder;
 public final class SlabByteBufAllocator extends AbstractByteBufAllocator implements ByteBufAllocatorMetricProvider {
 
     private final VariablePool pool;
-    private final long maxSize;
+    private final long largestBlock;
     private final Windows windows;
     private final LongAdder fallbacks = new LongAdder();
     private final ByteBufAllocatorMetric metric = new Metric();
@@ -41,7 +41,7 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     public SlabByteBufAllocator(VariablePool pool) {
         super(true);
         this.pool = requireNonNull(pool, "pool");
-        this.maxSize = pool.stats().maxBytes();
+        this.largestBlock = Math.min(pool.stats().maxBytes(), Windows.LARGEST_BUFFER);
         this.windows = new Windows(pool.memory());
     }
 
@@ -96,7 +96,7 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     /** Returns a new block, or {@code NONE} if the pool cannot serve that size now. */
     long tryAllocate(int size) {
         try {
-            return size > 0 && size <= maxSize ? pool.tryAllocate(size) : Pool.NONE;
+            return size > 0 && size <= largestBlock ? pool.tryAllocate(size) : Pool.NONE;
         } catch (IllegalStateException closed) {
             return Pool.NONE;
         }
@@ -105,7 +105,7 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     /** Returns the resized block, or {@code NONE} with the block untouched if the pool cannot serve that size now. */
     long tryReallocate(long handle, int size) {
         try {
-            return size <= maxSize ? pool.reallocate(handle, size) : Pool.NONE;
+            return size <= largestBlock ? pool.reallocate(handle, size) : Pool.NONE;
         } catch (PoolExhaustedException | IllegalStateException fullOrClosed) {
             return Pool.NONE;
         }

@@ -15,7 +15,10 @@ import java.nio.channels.ScatteringByteChannel;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Reads and writes a range of a {@link Window}. The window reaches other blocks too, so every access is checked. */
+/**
+ * Reads and writes a range of a {@link Window}. The window reaches other blocks too, so every access is checked, except
+ * for what Netty does with {@link #memoryAddress}.
+ */
 abstract class WindowByteBuf extends AbstractReferenceCountedByteBuf {
 
     private static final ByteBuffer NOWHERE = ByteBuffer.allocate(0);

@@ -10,8 +10,10 @@ import java.util.Arrays;
  */
 final class Windows {
 
+    /** The most that the JDK wraps in a {@code ByteBuffer}. */
+    static final int LARGEST_BUFFER = Integer.MAX_VALUE - 8;
+
     private static final int STRIDE_BITS = 30;
-    private static final int LARGEST_BUFFER = Integer.MAX_VALUE - 8;
 
     /**
      * Shared between threads, so {@code bytes} is for absolute access only.

@@ -77,6 +77,20 @@ class SlabByteBufferPoolTest {
     }
 
     @Test
+    void aBlockIsNeverLargerThanAByteBufferCanBe() {
+        try (VariablePool large =
+                VariablePool.builder("large").maxSize(6L << 30).build()) {
+            Loans onLarge = new Loans(large);
+            Loans.Lent largest = onLarge.lend(Integer.MAX_VALUE - 8);
+
+            assertThat(onLarge.lend(Integer.MAX_VALUE - 7)).isNull();
+            assertThat(largest.buffer().capacity()).isEqualTo(Integer.MAX_VALUE - 8);
+            onLarge.release(largest);
+            assertThat(large.stats().liveBlocks()).isZero();
+        }
+    }
+
+    @Test
     void jettyServesOnceThePoolIsClosed() {
         pool.close();
 

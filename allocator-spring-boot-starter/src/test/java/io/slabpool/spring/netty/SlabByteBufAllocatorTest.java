@@ -206,6 +206,25 @@ class SlabByteBufAllocatorTest {
     }
 
     @Test
+    void aBlockIsNeverLargerThanAByteBufferCanBe() {
+        try (VariablePool large =
+                VariablePool.builder("large").maxSize(6L << 30).build()) {
+            SlabByteBufAllocator onLarge = new SlabByteBufAllocator(large);
+            long small = onLarge.tryAllocate(64);
+
+            assertThat(onLarge.tryAllocate(Integer.MAX_VALUE - 7)).isEqualTo(Pool.NONE);
+            assertThat(onLarge.tryReallocate(small, Integer.MAX_VALUE)).isEqualTo(Pool.NONE);
+            large.free(small);
+
+            ByteBuf buffer = onLarge.directBuffer(64).writeLong(7).capacity(Integer.MAX_VALUE - 8);
+            assertThat(buffer.readLong()).isEqualTo(7);
+            assertThat(onLarge.fallbacks()).isZero();
+            buffer.release();
+            assertThat(large.stats().liveBlocks()).isZero();
+        }
+    }
+
+    @Test
     void aRecycledObjectKeepsNothingOfItsLastUse() throws Exception {
         try (VariablePool other = VariablePool.builder("other").build()) {
             SlabByteBufAllocator[] allocators = {allocator, new SlabByteBufAllocator(other)};

@@ -239,7 +239,7 @@ abstract class AbstractPool implements Pool {
 
     final long allocateAtLimit(long size, Duration timeout) throws InterruptedException {
         long nanos = TimeUnit.NANOSECONDS.convert(timeout);
-        return issue(orThrow(admission.await(size, nanos), size, nanos));
+        return issue(orThrow(admission.await(size, nanos, () -> false), size, nanos));
     }
 
     final long orThrow(long handle, long size, long waitedNanos) {

@@ -8,6 +8,7 @@ import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,6 +65,9 @@ final class BlockChain {
     /** How many have entered, and the {@code CLOSED} bit. */
     private final AtomicInteger state = new AtomicInteger();
 
+    /** The writer, while it may be waiting for room. It sets this before it looks at the state, and a close after. */
+    private volatile @Nullable Thread waiter;
+
     // The writer's.
     private Link tail = head;
     private long nanosToWait;
@@ -75,19 +79,31 @@ final class BlockChain {
         this.watch = pool.watch(this, LeakWatcher.Kind.SPOOL);
     }
 
-    /** Adds blocks until there is room for {@code size} bytes in all. Those added before a failure stay in the chain. */
+    /** Adds blocks until there is room for {@code size} bytes in all. If that fails, it adds none. */
     void reserve(long size) throws IOException {
-        while (tail.end() < size) {
-            checkOpen();
-            long capacity = tail.end();
-            long doubling =
-                    Bits.ceilPowerOfTwo(Math.clamp(Math.max(capacity, size - capacity), SMALLEST_BLOCK, LARGEST_BLOCK));
-            long handle = allocate(Math.min(pool.modest(doubling), maxSize - capacity));
-            append(handle, pool.segment(handle));
-            if (watch != null) {
-                watch.grow(tail.bytes.byteSize());
+        Link last = tail;
+        try {
+            while (tail.end() < size) {
+                addBlock(size - tail.end());
             }
+        } catch (IOException | RuntimeException e) {
+            freeAfter(last);
+            throw e;
         }
+        if (watch != null) {
+            watch.grow(tail.end() - last.end());
+        }
+    }
+
+    private void addBlock(long missing) throws IOException {
+        checkOpen();
+        long capacity = tail.end();
+        long doubling = Bits.ceilPowerOfTwo(Math.clamp(Math.max(capacity, missing), SMALLEST_BLOCK, LARGEST_BLOCK));
+        long handle = allocate(Math.min(pool.modest(doubling), maxSize - capacity));
+        if (handle == Pool.NONE) {
+            throw new IOException(closedMessage());
+        }
+        append(handle, pool.segment(handle));
     }
 
     /** Makes room for one more byte where the pool has refused to. */
@@ -109,13 +125,15 @@ final class BlockChain {
         tail = link;
     }
 
+    /** Returns {@code NONE} if the chain is closed during a wait. */
     private long allocate(long size) throws InterruptedIOException {
         if (nanosToWait <= 0) {
             return pool.allocate(size);
         }
         long start = System.nanoTime();
+        waiter = Thread.currentThread();
         try {
-            return pool.allocate(size, Duration.ofNanos(nanosToWait));
+            return pool.allocateUnless(this::isClosed, size, nanosToWait);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             InterruptedIOException failure =
@@ -123,6 +141,7 @@ final class BlockChain {
             failure.initCause(e);
             throw failure;
         } finally {
+            waiter = null;
             nanosToWait -= System.nanoTime() - start;
         }
     }
@@ -157,13 +176,21 @@ final class BlockChain {
         if (state.getAndUpdate(users -> users | CLOSED) == 0) {
             free();
         }
+        LockSupport.unpark(waiter);
     }
 
     private void free() {
         if (watch != null) {
             watch.cancel(this);
         }
-        for (Link link = head.next; link != null; link = link.next) {
+        freeAfter(head);
+    }
+
+    private void freeAfter(Link last) {
+        Link first = last.next;
+        last.next = null;
+        tail = last;
+        for (Link link = first; link != null; link = link.next) {
             if (link.handle != Pool.NONE) {
                 pool.free(link.handle);
             }

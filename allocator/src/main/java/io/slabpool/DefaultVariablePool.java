@@ -11,6 +11,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A request's size picks its size class, and a block's slab remembers it, so {@code free} needs no size. */
@@ -49,6 +50,15 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         requireNonNull(timeout, "timeout");
         long handle = takeSlot(size);
         return handle != NONE ? issue(handle) : allocateAtLimit(size, timeout);
+    }
+
+    /** Waits as {@code allocate} does, but returns {@code NONE} if the wait is called off. */
+    long allocateUnless(BooleanSupplier calledOff, long size, long nanos) throws InterruptedException {
+        long handle = takeSlot(size);
+        if (handle == NONE) {
+            handle = admission.await(size, nanos, calledOff);
+        }
+        return handle == NONE && calledOff.getAsBoolean() ? NONE : issue(orThrow(handle, size, nanos));
     }
 
     private long takeSlot(long size) {

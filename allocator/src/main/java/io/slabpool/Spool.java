@@ -116,12 +116,13 @@ public final class Spool implements AutoCloseable {
         long position = size;
         if (position < maxSize && (position < chain.capacity() || chain.endsOnTheHeap())) {
             chain.reserve(position + 1);
-            int count = source.read(end.slice(position, maxSize - position).asByteBuffer());
+            int count =
+                    moved(source.read(end.slice(position, maxSize - position).asByteBuffer()));
             size = position + Math.max(count, 0);
             return count >= 0;
         }
         ByteBuffer next = ByteBuffer.allocate(1);
-        int count = source.read(next);
+        int count = moved(source.read(next));
         checkFits(count);
         if (count > 0) {
             keep(next.get(0), position);
@@ -157,8 +158,8 @@ public final class Spool implements AutoCloseable {
             long total = size;
             for (long sent = 0; sent < total; ) {
                 chain.checkOpen();
-                sent += target.write(
-                        cursor.slice(sent, total - sent).asReadOnly().asByteBuffer());
+                sent += moved(target.write(
+                        cursor.slice(sent, total - sent).asReadOnly().asByteBuffer()));
             }
             return total;
         } finally {
@@ -168,7 +169,8 @@ public final class Spool implements AutoCloseable {
 
     /**
      * Frees the blocks, after which the streams throw {@link IOException}. If another thread is in a read, a write or a
-     * transfer, this returns at once, and the blocks are freed when that call ends. Closing again does nothing.
+     * transfer, this returns at once, and the blocks are freed when that call ends. A wait for room ends at once.
+     * Closing again does nothing.
      */
     @Override
     public void close() {
@@ -218,6 +220,14 @@ public final class Spool implements AutoCloseable {
         if (closed) {
             throw new IOException("This stream is closed. Its spool is not, and can give a new one");
         }
+    }
+
+    /** Passes a channel's count on. One that moves nothing is tried again, so an interrupt must be able to end that. */
+    private static int moved(int count) throws InterruptedIOException {
+        if (count == 0 && Thread.currentThread().isInterrupted()) {
+            throw new InterruptedIOException("Interrupted while a channel was moving no bytes");
+        }
+        return count;
     }
 
     private static void checkBlocking(Channel channel) {

@@ -11,8 +11,11 @@ import static org.assertj.core.api.Assertions.assertThatIOException;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.mockito.Mockito.mock;
 
 import io.slabpool.Threads.Running;
+import io.slabpool.limit.Admissions;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -20,6 +23,7 @@ import java.io.InputStream;
 import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.channels.ByteChannel;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.channels.IllegalBlockingModeException;
@@ -31,6 +35,7 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Random;
+import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -186,6 +191,7 @@ class SpoolTest extends PoolTest {
                 assertThatThrownBy(() -> spool.outputStream().write(content))
                         .isInstanceOf(PoolExhaustedException.class);
                 assertThat(spool.size()).isZero();
+                assertThat(pool.stats().usedBytes()).isEqualTo(3 * MIB);
                 assertThatThrownBy(() -> spool.transferFrom(source)).isInstanceOf(PoolExhaustedException.class);
             }
             spool.transferFrom(source);
@@ -268,14 +274,48 @@ class SpoolTest extends PoolTest {
     }
 
     @Test
-    void aBlockThatArrivesAfterCloseGoesBack() {
+    void aBlockThatArrivesAsTheSpoolClosesGoesBack() throws Exception {
         Lease everything = pool.lease(4 * MIB);
         Spool spool = pool.spool(MIB, PATIENCE);
         Running<Boolean> writer = startWaitingWrite(spool);
+        Running<Object> freer = Threads.start(false, Executors.callable(everything::close));
         spool.close();
-        everything.close();
+        freer.join();
 
-        assertThatIOException().isThrownBy(writer::join).withMessageContaining("closed");
+        assertThat(catchThrowable(writer::join))
+                .satisfiesAnyOf(
+                        tooLate -> assertThat(tooLate).isNull(),
+                        failure -> assertThat(failure).isInstanceOf(IOException.class));
+    }
+
+    @Test
+    void closingEndsAWaitForRoomAndFreesWhatTheSpoolHeld() throws IOException {
+        Admissions.neverRecheck(((AbstractPool) pool).admission);
+        try (var _ = pool.lease(3 * MIB)) {
+            Spool spool = pool.spool(2 * MIB, Duration.ofDays(1));
+            spool.outputStream().write(bytes(MIB));
+            Running<Boolean> writer = startWaitingWrite(spool);
+
+            spool.close();
+
+            assertThatIOException().isThrownBy(writer::join).withMessageContaining("closed");
+            assertThat(pool.stats().usedBytes()).isEqualTo(3 * MIB);
+            assertThat(pool.stats().exhaustions()).isZero();
+        }
+    }
+
+    @Test
+    void anInterruptEndsATransferWithAChannelThatMovesNothing() throws IOException {
+        ByteChannel stuck = mock();
+        try (Spool spool = pool.spool(MIB)) {
+            spool.outputStream().write(7);
+            Thread.currentThread().interrupt();
+
+            assertThatThrownBy(() -> spool.transferFrom(stuck)).isInstanceOf(InterruptedIOException.class);
+            assertThatThrownBy(() -> spool.transferTo(stuck)).isInstanceOf(InterruptedIOException.class);
+            assertThat(Thread.interrupted()).isTrue();
+            assertHolds(spool, new byte[] {7});
+        }
     }
 
     @Test

@@ -12,6 +12,7 @@ import java.util.Queue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -30,10 +31,16 @@ public final class Admission {
     private static final class Waiter {
         final Thread thread = Thread.currentThread();
         final Request request;
+        final BooleanSupplier calledOff;
         volatile long handle = NONE;
 
-        Waiter(Request request) {
+        Waiter(Request request, BooleanSupplier calledOff) {
             this.request = request;
+            this.calledOff = calledOff;
+        }
+
+        boolean stillWaits() {
+            return handle == NONE && !calledOff.getAsBoolean();
         }
     }
 
@@ -127,12 +134,16 @@ public final class Admission {
         }
     }
 
-    /** The same for a block that is not movable, waiting up to {@code nanos} for room. */
-    public long await(long size, long nanos) throws InterruptedException {
+    /**
+     * The same for a block that is not movable, waiting up to {@code nanos} for room.
+     *
+     * @param calledOff ends the wait with {@code NONE}, if whoever makes it true then unparks the thread
+     */
+    public long await(long size, long nanos, BooleanSupplier calledOff) throws InterruptedException {
         if (nanos <= 0) {
             return take(size, false);
         }
-        Waiter waiter = new Waiter(requestFor(size, false));
+        Waiter waiter = new Waiter(requestFor(size, false), calledOff);
         lock.lock();
         try {
             long handle = search(waiter.request);
@@ -143,7 +154,8 @@ public final class Admission {
         } finally {
             unlock();
         }
-        return counted(await(waiter, nanos));
+        long handle = await(waiter, nanos);
+        return calledOff.getAsBoolean() ? handle : counted(handle);
     }
 
     /** Follows a free that found the gate not open: hands what it freed to those who have waited longest. */
@@ -209,7 +221,7 @@ public final class Admission {
         long start = System.nanoTime();
         boolean interrupted = false;
         try {
-            for (long left = nanos; left > 0 && waiter.handle == NONE && !closed && !interrupted; ) {
+            for (long left = nanos; left > 0 && waiter.stillWaits() && !closed && !interrupted; ) {
                 LockSupport.parkNanos(this, Math.min(left, recheck));
                 interrupted = Thread.interrupted();
                 left = nanos - (System.nanoTime() - start);

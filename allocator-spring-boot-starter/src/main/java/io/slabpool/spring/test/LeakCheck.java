@@ -2,17 +2,24 @@ package io.slabpool.spring.test;
 
 import io.slabpool.LeakDetection;
 import io.slabpool.Pool;
+import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.BeforeTestExecutionCallback;
 import org.junit.jupiter.api.extension.ExtensionConfigurationException;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import org.junit.jupiter.api.extension.InvocationInterceptor;
+import org.junit.jupiter.api.extension.ReflectiveInvocationContext;
 import org.junit.platform.commons.support.AnnotationSupport;
 import org.junit.platform.commons.support.HierarchyTraversalMode;
 import org.junit.platform.commons.support.ReflectionSupport;
@@ -25,33 +32,64 @@ import org.junit.platform.commons.support.ReflectionSupport;
  * Register it with {@link CheckLeaks}, or in a {@code @RegisterExtension} field. Tests that share a pool must not run
  * in parallel.
  */
-public final class LeakCheck implements BeforeEachCallback, AfterEachCallback {
+public final class LeakCheck
+        implements BeforeEachCallback, InvocationInterceptor, BeforeTestExecutionCallback, AfterEachCallback {
 
     /** A server may free a request's blocks a moment after the client has its answer. */
     private static final Duration GRACE = Duration.ofSeconds(2);
 
     private static final Duration POLL = Duration.ofMillis(10);
 
-    private final ThreadLocal<Map<Pool, Long>> liveBefore = ThreadLocal.withInitial(IdentityHashMap::new);
+    /** The first counts of the tests under way, by the thread that JUnit runs each on. */
+    private final Map<Thread, Map<Pool, Long>> running = new ConcurrentHashMap<>();
 
     /** Makes a check that finds its pools when a test starts. */
     public LeakCheck() {}
 
-    /** Checks one more pool at the end of the running test, and returns it. Call it on the test's thread. */
+    /**
+     * Checks one more pool at the end of the running test, and returns it. Any thread may call this, unless tests that
+     * share this extension run in parallel.
+     */
     public <P extends Pool> P watch(P pool) {
-        liveBefore.get().putIfAbsent(pool, liveBlocks(pool));
+        List<Map<Pool, Long>> tests = List.copyOf(running.values());
+        (tests.size() == 1 ? tests.getFirst() : firstCounts()).putIfAbsent(pool, liveBlocks(pool));
         return pool;
     }
 
     @Override
     public void beforeEach(ExtensionContext test) {
-        Stream.concat(poolsInFields(test), SpringPools.of(test)).forEach(this::watch);
+        count(Stream.concat(poolsInFields(test), SpringPools.of(test)));
+    }
+
+    // Spring's own callback may come after ours, and replace the context. So look again before the test's code runs.
+
+    @Override
+    public void interceptBeforeEachMethod(
+            Invocation<@Nullable Void> method, ReflectiveInvocationContext<Method> call, ExtensionContext test)
+            throws Throwable {
+        count(SpringPools.of(test));
+        method.proceed();
+    }
+
+    @Override
+    public void beforeTestExecution(ExtensionContext test) {
+        count(SpringPools.of(test));
+    }
+
+    private void count(Stream<Pool> pools) {
+        Map<Pool, Long> counts = firstCounts();
+        pools.forEach(pool -> counts.putIfAbsent(pool, liveBlocks(pool)));
+    }
+
+    private Map<Pool, Long> firstCounts() {
+        return running.computeIfAbsent(
+                Thread.currentThread(), _ -> Collections.synchronizedMap(new IdentityHashMap<>()));
     }
 
     @Override
     public void afterEach(ExtensionContext test) throws InterruptedException {
-        Map<Pool, Long> before = liveBefore.get();
-        liveBefore.remove();
+        Map<Pool, Long> before = firstCounts();
+        running.remove(Thread.currentThread());
         poolsInFields(test).forEach(pool -> before.putIfAbsent(pool, 0L));
         List<CheckLeaks> annotations = classesOf(test)
                 .flatMap(type -> AnnotationSupport.findAnnotation(type, CheckLeaks.class).stream())

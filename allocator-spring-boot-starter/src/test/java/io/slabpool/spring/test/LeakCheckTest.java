@@ -21,6 +21,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.ConditionEvaluationResult;
 import org.junit.jupiter.api.extension.ExecutionCondition;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -131,6 +132,36 @@ class LeakCheckTest {
                 .contains("left 1 block live in pool 'io'.", "WithSpring.forgets(LeakCheckTest.java:");
     }
 
+    /** In this order of annotations, Spring replaces the context after the check has first looked at it. */
+    @CheckLeaks
+    @SpringBootTest(classes = Empty.class, properties = "allocator.pools.io.max-size=4MB")
+    @AutoConfigurePools
+    @DirtiesContext(classMode = DirtiesContext.ClassMode.BEFORE_EACH_TEST_METHOD)
+    static class WithANewContext extends Sample {
+        @Test
+        void forgets(@Autowired PoolRegistry pools) {
+            pools.get("io", VariablePool.class).allocate(100);
+        }
+
+        @Nested
+        class Inner {
+            @BeforeEach
+            void forget(@Autowired PoolRegistry pools) {
+                pools.get("io", VariablePool.class).allocate(100);
+            }
+
+            @Test
+            void afterAFixtureThatForgets() {}
+        }
+    }
+
+    @Test
+    void aContextThatReplacesAnotherBeforeTheTestIsChecked() {
+        assertThat(run(WithANewContext.class).values())
+                .hasSize(2)
+                .allSatisfy(outcome -> assertThat(outcome).contains("left 1 block live in pool 'io'"));
+    }
+
     static class Registered extends Sample {
         @RegisterExtension
         final LeakCheck leaks = new LeakCheck();
@@ -139,6 +170,14 @@ class LeakCheckTest {
 
         @Test
         void local() {
+            try (FixedPool pool = leaks.watch(FixedPool.builder("local", 8).build())) {
+                pool.allocate();
+            }
+        }
+
+        @Test
+        @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+        void onAnotherThread() {
             try (FixedPool pool = leaks.watch(FixedPool.builder("local", 8).build())) {
                 pool.allocate();
             }
@@ -163,6 +202,7 @@ class LeakCheckTest {
         Map<String, String> outcomes = run(Registered.class);
 
         assertThat(outcomes.get("local")).contains("1 block live in pool 'local'", "leak-detection to full");
+        assertThat(outcomes.get("onAnotherThread")).contains("1 block live in pool 'local'");
         assertThat(outcomes.get("late")).contains("1 block live in pool 'late'");
         assertThat(outcomes).containsEntry("mocked", PASSED);
     }

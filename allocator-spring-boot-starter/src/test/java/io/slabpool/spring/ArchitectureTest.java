@@ -77,6 +77,7 @@ class ArchitectureTest {
                         "AllocatorAutoConfiguration",
                         // No API, as their package says.
                         "AllocatorConfigurationException",
+                        "NamedPool",
                         "Names",
                         "PoolDefinitions",
                         "Values");

@@ -3,10 +3,10 @@ package io.slabpool.spring.caching;
 import static java.util.Objects.requireNonNullElse;
 
 import io.micrometer.core.instrument.MeterRegistry;
-import io.slabpool.VariablePool;
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import io.slabpool.spring.properties.AllocatorConfigurationException;
+import io.slabpool.spring.properties.NamedPool;
 import java.util.List;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -71,22 +71,14 @@ final class AllocatorCachingAutoConfiguration {
                     .orElseGet(List::of);
             properties.check(names);
             return new PoolCacheManager(
-                    pool(pools, requireNonNullElse(properties.pool(), "").strip()),
+                    NamedPool.find(
+                            pools,
+                            CachingProperties.POOL,
+                            requireNonNullElse(properties.pool(), "").strip()),
                     properties,
                     names,
                     serializer.getIfAvailable(() -> new JavaSerializer(context.getClassLoader())),
                     System::nanoTime);
-        }
-
-        private static VariablePool pool(PoolRegistry pools, String name) {
-            try {
-                return pools.get(name, VariablePool.class);
-            } catch (IllegalArgumentException e) {
-                throw new AllocatorConfigurationException(
-                        CachingProperties.POOL + " must name a variable pool. " + e.getMessage(),
-                        "Name another pool, or give allocator.pools." + name + " a max-size and no slot-size.",
-                        e);
-            }
         }
 
         @Configuration(proxyBeanMethods = false)

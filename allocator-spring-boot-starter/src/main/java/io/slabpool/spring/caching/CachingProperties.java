@@ -19,7 +19,7 @@ import org.springframework.util.unit.DataSize;
  * @param maxSize Most memory that the values of each cache may take. By default only the pool limits them.
  * @param caches Settings of single caches by name, which override those for all.
  */
-@ConfigurationProperties(prefix = CachingProperties.PREFIX, ignoreUnknownFields = false)
+@ConfigurationProperties(CachingProperties.PREFIX)
 record CachingProperties(
         @Nullable String pool,
         @Nullable Duration timeToLive,

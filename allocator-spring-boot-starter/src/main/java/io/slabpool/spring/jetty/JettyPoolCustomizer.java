@@ -1,7 +1,7 @@
 package io.slabpool.spring.jetty;
 
-import io.slabpool.VariablePool;
 import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.properties.NamedPool;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -26,14 +26,8 @@ final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerF
                 .bind(PROPERTY, String.class)
                 .orElseGet(() -> "")
                 .strip();
-        try {
-            this.reclaimer = name.isEmpty()
-                    ? null
-                    : new Reclaimer(new Loans(registry.getObject().get(name, VariablePool.class)));
-        } catch (IllegalArgumentException e) {
-            throw new InvalidConfigurationPropertyValueException(
-                    PROPERTY, name, "It must name a variable pool. " + e.getMessage());
-        }
+        this.reclaimer =
+                name.isEmpty() ? null : new Reclaimer(new Loans(NamedPool.find(registry.getObject(), PROPERTY, name)));
     }
 
     @Override

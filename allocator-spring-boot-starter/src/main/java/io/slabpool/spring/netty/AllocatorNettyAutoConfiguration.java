@@ -2,9 +2,9 @@ package io.slabpool.spring.netty;
 
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.netty.buffer.ByteBufAllocator;
-import io.slabpool.VariablePool;
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
+import io.slabpool.spring.properties.NamedPool;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
@@ -47,12 +47,7 @@ final class AllocatorNettyAutoConfiguration {
         @Fallback
         @Lazy(false)
         SlabByteBufAllocator allocatorByteBufAllocator(NettyProperties properties, PoolRegistry registry) {
-            try {
-                return new SlabByteBufAllocator(registry.get(properties.pool(), VariablePool.class));
-            } catch (IllegalArgumentException e) {
-                throw new InvalidConfigurationPropertyValueException(
-                        NettyProperties.POOL, properties.pool(), "It must name a variable pool. " + e.getMessage());
-            }
+            return new SlabByteBufAllocator(NamedPool.find(registry, NettyProperties.POOL, properties.pool()));
         }
 
         @Configuration(proxyBeanMethods = false)

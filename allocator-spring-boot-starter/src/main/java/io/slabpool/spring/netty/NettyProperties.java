@@ -13,7 +13,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param grpcServer Whether the gRPC server uses the pool.
  * @param grpcClient Whether gRPC channels use the pool.
  */
-@ConfigurationProperties(prefix = NettyProperties.PREFIX, ignoreUnknownFields = false)
+@ConfigurationProperties(NettyProperties.PREFIX)
 record NettyProperties(
         @DefaultValue("") String pool,
         @DefaultValue("true") boolean server,

@@ -1,5 +1,7 @@
 package io.slabpool.spring.properties;
 
+import static java.util.stream.Collectors.joining;
+
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -22,6 +24,20 @@ record Advice(Property property) {
                     + KEYS;
         }
         return property.isUnder("pools") ? underPools(rest) : underRoot(path, rest);
+    }
+
+    /** For a property of an adapter's, given the paths that the adapter has read. */
+    String adviseAmong(String section, List<List<String>> known) {
+        List<String> keys = known.stream()
+                .map(path -> String.join(".", path.subList(1, path.size())))
+                .toList();
+        String typed =
+                String.join(".", property.path().subList(1, property.path().size()));
+        return Names.nearest(typed, keys)
+                        .map(key -> didYouMean(section + "." + key) + " ")
+                        .orElse("")
+                + "The keys under allocator." + section + " are "
+                + keys.stream().filter(key -> !key.contains(".")).collect(joining(", ")) + ".";
     }
 
     private String underRoot(List<String> path, List<String> rest) {

@@ -11,7 +11,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Scope;
 import org.springframework.core.env.Environment;
 
-/** Shows the pools' settings in the {@code configprops} endpoint. */
+/** Shows the pools' settings in the {@code configprops} endpoint, and checks the keys of the adapters. */
 @AutoConfiguration(afterName = "io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration")
 @ConditionalOnBean(PoolRegistry.class)
 final class AllocatorPropertiesAutoConfiguration {
@@ -29,7 +29,7 @@ final class AllocatorPropertiesAutoConfiguration {
     }
 
     @Bean
-    static ConfigurationPropertiesBindHandlerAdvisor allocatorInputsAdvisor(Environment environment) {
-        return handler -> new InputsBindHandler(handler, environment);
+    static ConfigurationPropertiesBindHandlerAdvisor allocatorBindHandlerAdvisor(Environment environment) {
+        return handler -> new UnknownKeysBindHandler(new InputsBindHandler(handler, environment), environment);
     }
 }

@@ -17,7 +17,7 @@ record Place(Property property, String pool, String key) {
     /** The group of {@code allocator.defaults}, which no pool's uniform name equals. */
     static final String DEFAULTS = "*";
 
-    /** The Netty and caching adapters check their own keys. */
+    /** The keys of the Netty and caching adapters are for the {@link UnknownKeysBindHandler} to check. */
     static boolean isAboutPools(Property property) {
         boolean isEmptySection = property.value().isEmpty() && SECTIONS.stream().anyMatch(property::isAt);
         boolean isAdapters = property.isAt("jetty", "pool") || property.isUnder("netty") || property.isUnder("caching");

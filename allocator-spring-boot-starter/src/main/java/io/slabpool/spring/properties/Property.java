@@ -65,7 +65,7 @@ record Property(
         return all.stream().filter(property -> !property.path.isEmpty()).toList();
     }
 
-    private static boolean isOurs(ConfigurationPropertyName name) {
+    static boolean isOurs(ConfigurationPropertyName name) {
         return ROOT.equals(name) || ROOT.isAncestorOf(name);
     }
 
@@ -78,19 +78,30 @@ record Property(
         String typed = found.getOrigin() instanceof PropertySourceOrigin origin
                 ? requireNonNull(origin.getPropertyName())
                 : name.toString();
-        List<String> path = IntStream.range(1, name.getNumberOfElements())
-                .mapToObj(i -> name.getElement(i, Form.ORIGINAL))
-                .toList();
         String value =
                 String.valueOf(placeholders.resolvePlaceholders(found.getValue().toString()));
         boolean isVariable =
                 source.getUnderlyingSource() instanceof SystemEnvironmentPropertySource && !typed.contains(".");
-        return new Property(typed, path, value, found.getOrigin(), rank, isVariable);
+        return new Property(typed, pathOf(name), value, found.getOrigin(), rank, isVariable);
+    }
+
+    static List<String> pathOf(ConfigurationPropertyName name) {
+        return IntStream.range(1, name.getNumberOfElements())
+                .mapToObj(i -> name.getElement(i, Form.ORIGINAL))
+                .toList();
     }
 
     /** Returns whether the path is this one, in any spelling. */
     boolean isAt(String... elements) {
         return path.stream().map(Names::uniform).toList().equals(List.of(elements));
+    }
+
+    /** The same, but an environment variable may also have an underscore for each dash. */
+    boolean spells(List<String> other) {
+        return isAt(other.stream().map(Names::uniform).toArray(String[]::new))
+                || (isVariable
+                        && String.join("_", path)
+                                .equalsIgnoreCase(String.join("_", other).replace('-', '_')));
     }
 
     /** Returns whether the path starts with this element, in any spelling. */

@@ -2,10 +2,12 @@ package io.slabpool.spring.netty;
 
 import static io.slabpool.spring.Contexts.starter;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.Mockito.mock;
 
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.UnpooledByteBufAllocator;
+import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.Clients;
 import io.slabpool.spring.Docs;
@@ -69,6 +71,7 @@ class AllocatorNettyAutoConfigurationTest {
     @CsvSource({
         "allocator.netty.pool=nett, It must name a variable pool",
         "allocator.pools.net.slot-size=64, It must name a variable pool",
+        "allocator.netty.pool=net\u00a0, net<U+00A0>",
         "allocator.netty.letuce=false, allocator.netty.letuce",
         "allocator.netty.lettuce=maybe, maybe"
     })
@@ -76,6 +79,13 @@ class AllocatorNettyAutoConfigurationTest {
         onPool.withPropertyValues(property)
                 .run(context -> assertThat(NestedExceptionUtils.getMostSpecificCause(context.getStartupFailure()))
                         .hasMessageContaining(message));
+    }
+
+    @Test
+    void aMockCannotServeNettyAndTheFailureSaysSo() {
+        onPool.withPropertyValues("allocator.netty.pool=mocked")
+                .withBean("mocked", VariablePool.class, () -> mock(VariablePool.class))
+                .run(context -> assertThat(context).getFailure().hasMessageContaining("That pool is a mock"));
     }
 
     @Test

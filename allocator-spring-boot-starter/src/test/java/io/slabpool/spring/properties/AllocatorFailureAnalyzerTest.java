@@ -20,6 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.springframework.boot.WebApplicationType;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
@@ -47,6 +48,12 @@ class AllocatorFailureAnalyzerTest {
             allocator.defaults.cahce-size     | Did you mean allocator.defaults.cache-size?
             allocator.enable                  | Did you mean allocator.enabled?
             allocator.jetty.pools             | Did you mean allocator.jetty.pool?
+            allocator.netty.poool             | Did you mean allocator.netty.pool?
+            allocator.netty.web.client        | Did you mean allocator.netty.web-client?
+            allocator.netty                   | The keys under allocator.netty are pool, server, web-client,
+            allocator.caching.time-to-life    | Did you mean allocator.caching.time-to-live?
+            allocator.caching.caches.a.max    | The keys under allocator.caching are pool,
+            allocator.caching.caches.a.maxsiz | Did you mean allocator.caching.caches.a.max-size?
             allocator.colour                  | a pool goes under allocator.pools
             """)
     void anUnknownKeyIsNamedWithItsOriginAndTheLikelyFix(String key, String fix) {
@@ -123,6 +130,9 @@ class AllocatorFailureAnalyzerTest {
             ALLOCATOR_POOLS_ORDERS_CACHE_SISE | Did you mean ALLOCATOR_POOLS_ORDERS_CACHESIZE?
             ALLOCATOR_ORDERS_CACHESIZE        | Did you mean ALLOCATOR_POOLS_ORDERS_CACHESIZE?
             ALLOCATOR_ENABLE                  | Did you mean ALLOCATOR_ENABLED?
+            ALLOCATOR_NETTY_SERVR             | Did you mean ALLOCATOR_NETTY_SERVER?
+            ALLOCATOR_NETTY_WEBC_LIENT        | Did you mean ALLOCATOR_NETTY_WEBCLIENT?
+            ALLOCATOR_CACHING_POOOL           | Did you mean ALLOCATOR_CACHING_POOL?
             ALLOCATOR_POOLS_CACHE_SIZE        | The pool's name is missing
             ALLOCATOR_POOLS_ODRERS_CACHESIZE  | Did you mean pool 'orders'?
             ALLOCATOR_POOLS_ORDERS_CACHESIZE  | it must be a whole number
@@ -135,6 +145,39 @@ class AllocatorFailureAnalyzerTest {
         assertThat(analysis.getDescription()).contains(variable, "\"many\"", "systemEnvironment");
         assertThat(analysis.getAction()).contains(fix);
     }
+
+    @Test
+    void anAdaptersKeysAreKnownInEverySpellingThatBinds() {
+        starter()
+                .withInitializer(yaml("""
+                        allocator.netty:
+                        allocator.netty.grpcServer: false
+                        allocator.caching.caches:
+                          idle:
+                          "[com.shop.Order]":
+                            time_to_idle: 1m
+                        """))
+                .withInitializer(variables(Map.of(
+                        "ALLOCATOR_NETTY_WEB_CLIENT", "false",
+                        "ALLOCATOR_NETTY_GRPCCLIENT", "false",
+                        "ALLOCATOR_CACHING_CACHES_BOOKS_TIME_TO_LIVE", "1h",
+                        "ALLOCATOR_CACHING_CACHES_BOOKS_MAXSIZE", "1MB")))
+                .run(context -> assertThat(context).hasNotFailed());
+    }
+
+    @Test
+    @ExtendWith(OutputCaptureExtension.class)
+    void bootPrintsOurAnalysisOfAnAdaptersKeyAndNotItsOwn(CapturedOutput output) {
+        assertThatException()
+                .isThrownBy(() -> Apps.builder(Everything.class)
+                        .web(WebApplicationType.NONE)
+                        .run("--allocator.netty.poool=io"));
+
+        assertThat(output).contains("Did you mean allocator.netty.pool?").doesNotContain("Failed to bind properties");
+    }
+
+    @EnableAutoConfiguration
+    static class Everything {}
 
     @Test
     void namesThatPropertiesCannotTellApartAreRefused() {

@@ -269,7 +269,7 @@ abstract class AbstractPool implements Pool {
         give(seats.own(sizeClass), sizeClass, handle);
     }
 
-    /** The same for a slot that came from {@code home}. Most go back there, and then no cache has to be looked up. */
+    /** The same for a slot that came from {@code home}. Most go back there, so the processor need not wait for a lookup. */
     final void giveHome(Cache home, long handle) {
         boolean seated = home.isFastFor(Thread.currentThread());
         if (seated || !home.isStripeOfCore() || !home.tryPush(SlotStates.successor(handle))) {

@@ -39,8 +39,11 @@ public final class Cache extends SlotStack {
     private final SizeClass sizeClass;
     private final int classIndex;
 
-    /** A stripe's number, which for the first stripe of each core is the core's. Other caches have -1. */
-    private final int stripe;
+    /**
+     * A stripe's number, which for the first stripe of each core is the core's. Other caches have -1. An {@code int} would
+     * be laid out behind the padding.
+     */
+    private final long stripe;
 
     private final Usage usage;
 

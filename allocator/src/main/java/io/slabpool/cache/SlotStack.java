@@ -49,6 +49,13 @@ abstract class SlotStack extends PollingLock {
     /** Where the top would be if nothing had been pushed or popped. Written only by the user. */
     private long restingTop;
 
+    /**
+     * The JVM lays out {@code top} and the counts before these, and the seldom written fields after. Another thread reads
+     * those when it closes a lease that came from here, and must not take the user's cache line away each time.
+     */
+    @SuppressWarnings("unused")
+    private long r0, r1, r2, r3, r4, r5, r6;
+
     /** Whether a push has a place to go, if only the spare. The compiler takes this for the array's bounds check. */
     public final boolean canPush() {
         return top >= 0 && top < entries.length;

@@ -19,7 +19,7 @@ record Browser(ChromeDriverService service, RemoteWebDriver driver) implements A
                 .setBinary(chromium.toFile())
                 .addArguments(
                         "--headless",
-                        "--window-size=1440,1105",
+                        "--window-size=1440,1265",
                         "--hide-scrollbars",
                         "--disable-gpu",
                         "--disable-quic",

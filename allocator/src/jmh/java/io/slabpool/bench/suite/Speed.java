@@ -85,7 +85,7 @@ final class Speed {
                 .enter(FIXED_POOL, NETTY_ADAPTIVE, ARENA)
                 .target(FIXED_POOL, 2.5, JAVA);
         new Contest("hand-over", "freed by another thread", TWO, HandOver::new)
-                .enter(FIXED_POOL, NETTY_ADAPTIVE, JETTY)
+                .enter(FIXED_POOL, LEASE, NETTY_ADAPTIVE, JETTY)
                 .target(FIXED_POOL, 2, JAVA);
     }
 

@@ -42,7 +42,8 @@ public final class Footprint {
 
     public static Table table() {
         Table table = new Table("footprint", "Cost", "Figure", "Target");
-        List<Trial> unused = table.enter(BOTH, pool -> trial("unused", pool, 64, () -> unused(pool)));
+        List<Trial> unused = table.enter(
+                BOTH, pool -> Trial.Probe.ALONE.trial("footprint/unused/" + pool.slug(), pool, 64, () -> unused(pool)));
         List<Trial> idle = table.enter(BOTH, pool -> trial("idle", pool, 64, () -> idle(pool, 1)));
         List<Trial> crowd = table.enter(BOTH, pool -> trial("idle-1000", pool, 512, () -> idle(pool, 1000)));
         List<Trial> small = table.enter(BOTH, pool -> trial("small-blocks", pool, 192, () -> smallBlocks(pool)));

@@ -59,10 +59,13 @@ public final class Table {
     /** Adds a row that sets a trial against its fastest rival. An upper bound is on cost, and a lower one on speed. */
     public void compare(String label, Trial ours, List<Trial> rivals, Target target) {
         row(results -> {
-            // NaN, the time of a rival that has not run, sorts last.
-            Trial rival = Collections.min(rivals, Comparator.comparingDouble(results::nanos));
-            boolean allRan = rivals.stream().noneMatch(each -> results.of(each).isEmpty());
             Figures own = results.of(ours);
+            // By ratio, since a rival with fewer forks may owe its time to a calm spell. NaN, for no run, sorts last.
+            Trial rival = Collections.min(
+                    rivals,
+                    Comparator.comparingDouble(
+                            each -> Ratio.of(results.of(each), own).median()));
+            boolean allRan = rivals.stream().noneMatch(each -> results.of(each).isEmpty());
             Figures other = results.of(rival);
             Ratio ratio = target.upper() ? Ratio.of(own, other) : Ratio.of(other, own);
             return List.of(

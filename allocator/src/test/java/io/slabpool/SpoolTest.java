@@ -274,6 +274,17 @@ class SpoolTest extends PoolTest {
     }
 
     @Test
+    void aBlockThatArrivesAfterCloseGoesBack() {
+        Lease everything = pool.lease(4 * MIB);
+        Spool spool = pool.spool(MIB, PATIENCE);
+        Running<Boolean> writer = startWaitingWrite(spool);
+        spool.close();
+        everything.close();
+
+        assertThatIOException().isThrownBy(writer::join).withMessageContaining("closed");
+    }
+
+    @Test
     void aBlockThatArrivesAsTheSpoolClosesGoesBack() throws Exception {
         Lease everything = pool.lease(4 * MIB);
         Spool spool = pool.spool(MIB, PATIENCE);

@@ -210,7 +210,7 @@ abstract class AbstractPool implements Pool {
             }
             states.activate(handle);
         }
-        long offset = offset(handle); // ahead of the object, whose fields can then be written without a barrier
+        long offset = offset(handle);
         return new Lease(this, home, handle, offset, size);
     }
 

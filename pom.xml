@@ -28,7 +28,7 @@
     <archunit.version>1.5.1</archunit.version>
     <jspecify.version>1.0.1</jspecify.version>
 
-    <!-- Where .ci/check-api puts the jars of the last release. -->
+    <!-- Where .ci/check-api puts the jars of a release. -->
     <released.jars>${project.basedir}/../target/released/jars</released.jars>
 
     <!-- Failsafe does not heed -DskipTests by itself. -->

@@ -38,7 +38,7 @@ final class DefaultMovable extends MovableBlock implements Movable {
         byte[] copy = new byte[(int) size];
         long ticket = pinOrThrow();
         try {
-            MemorySegment.copy(pool.memory, JAVA_BYTE, pool.offset(handle()), copy, 0, copy.length);
+            MemorySegment.copy(pool.memory, JAVA_BYTE, offset(), copy, 0, copy.length);
         } finally {
             follow(unpin(ticket));
         }
@@ -56,7 +56,7 @@ final class DefaultMovable extends MovableBlock implements Movable {
     }
 
     MemorySegment pinnedBytes() {
-        return pool.memory.asSlice(pool.offset(handle()), size);
+        return pool.memory.asSlice(offset(), size);
     }
 
     void endPin(long ticket) {
@@ -65,6 +65,10 @@ final class DefaultMovable extends MovableBlock implements Movable {
             pool.movables.pins.add(-1);
             follow(sequel);
         }
+    }
+
+    private long offset() {
+        return size == 0 ? 0 : pool.offset(handle());
     }
 
     private long pinOrThrow() {

@@ -40,6 +40,18 @@ class MovableTest extends PoolTest {
         assertThat(pool.stats().liveBlocks()).isZero();
     }
 
+    @Test
+    void anEmptyBlockIsEmptyInAPoolThatHasHeldOthers() {
+        try (Movable _ = pool.movable(100);
+                Movable empty = pool.movable(0);
+                Pin pin = empty.pin();
+                Lease lease = pool.lease(0)) {
+            assertThat(empty.toByteArray()).isEmpty();
+            assertThat(pin.segment().byteSize()).isZero();
+            assertThat(lease.segment().byteSize()).isZero();
+        }
+    }
+
     @ParameterizedTest
     @EnumSource
     void aCloseDuringPinsTakesEffectAtTheLastUnpin(LeakDetection level) {

@@ -19,6 +19,7 @@ import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
 import io.slabpool.slab.SlotStates;
+import io.slabpool.store.Stores;
 import io.slabpool.support.Log;
 import io.slabpool.support.OutOfLine;
 import java.lang.foreign.MemorySegment;
@@ -43,6 +44,7 @@ abstract class AbstractPool implements Pool {
     final Compaction compaction;
     final Caches caches;
     final Admission admission;
+    final Stores stores;
     final LeakWatcher leaks;
     final Upkeep upkeep;
     final Precautions precautions;
@@ -73,12 +75,13 @@ abstract class AbstractPool implements Pool {
         this.gate = caches.gate();
         this.seats = caches.seats();
         this.admission = new Admission(settings.name(), classes, compaction, caches);
+        this.stores = new Stores(settings.name(), classes, gate, admission, this::afterGivingToSlabs);
         this.leakDetection = settings.leakDetection();
         this.leaks = new LeakWatcher(settings.name());
         this.precautions = new Precautions(settings, slabs);
         this.takesPrecautions = precautions.needed;
-        this.upkeep =
-                new Upkeep(settings.name(), classes, compaction, caches, leaks, settings.pace(), settings.clock());
+        this.upkeep = new Upkeep(
+                settings.name(), classes, compaction, caches, stores, leaks, settings.pace(), settings.clock());
         if (settings.attended()) {
             Housekeeper.add(upkeep);
         }
@@ -175,6 +178,7 @@ abstract class AbstractPool implements Pool {
             return;
         }
         Housekeeper.remove(upkeep);
+        stores.close();
         leaks.report();
         trimOrWarn();
         PoolStats stats = stats();

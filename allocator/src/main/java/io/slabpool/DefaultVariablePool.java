@@ -200,6 +200,11 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         return PooledArena.open(this);
     }
 
+    @Override
+    public Store.Builder store() {
+        return new Store.Builder(stores);
+    }
+
     /** Caps a block that is taken ahead of need, so that a small pool is not filled by room that nobody uses. */
     long modest(long blockSize) {
         return Math.clamp(Long.highestOneBit(settings.shape().maxSize()) / 64, 1, blockSize);

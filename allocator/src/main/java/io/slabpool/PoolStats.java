@@ -1,11 +1,15 @@
 package io.slabpool;
 
+import static java.util.stream.Collectors.toMap;
+
 import io.slabpool.cache.CacheCounts;
 import io.slabpool.slab.Slabs;
 import java.time.Duration;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A pool's settings and counts at one moment. Immutable.
@@ -45,9 +49,12 @@ public final class PoolStats {
         Slabs slabs = pool.slabs;
         long budget = pool.caches.budgetBytes();
         settings = pool.settings;
-        sizeClasses = pool.caches.families().stream()
-                .map(family -> new SizeClassStats(family, budget))
+        List<SizeClassStats> ofStores = pool.classes.withEntryClasses().stream()
+                .filter(sizeClass -> !sizeClass.hasHandles())
+                .map(SizeClassStats::new)
                 .toList();
+        sizeClasses = bySlotSize(Stream.concat(
+                pool.caches.families().stream().map(family -> new SizeClassStats(family, budget)), ofStores.stream()));
         maxCachedBytes = budget;
         cacheBudgetLimited = pool.caches.areHeldBackByBudget();
         caches = sizeClasses.stream().map(each -> each.caches).reduce(CacheCounts.ZERO, CacheCounts::plus);
@@ -67,10 +74,17 @@ public final class PoolStats {
         rejectedHandles = pool.rejectedHandles.sum();
         leaks = pool.leaks.leaks();
         relocations = pool.relocations.sum();
-        movableBlocks = Math.max(pool.movables.blocks.sum(), 0);
+        movableBlocks = Math.max(pool.movables.blocks.sum(), 0)
+                + ofStores.stream().mapToLong(SizeClassStats::liveBlocks).sum();
         openPins = Math.max(pool.movables.pins.sum(), 0);
         compactedBlocks = pool.compaction.movedBlocks();
         compactedBytes = pool.compaction.movedBytes();
+    }
+
+    private static List<SizeClassStats> bySlotSize(Stream<SizeClassStats> classes) {
+        return List.copyOf(
+                classes.collect(toMap(SizeClassStats::slotSize, each -> each, SizeClassStats::new, TreeMap::new))
+                        .values());
     }
 
     // Settings
@@ -210,7 +224,7 @@ public final class PoolStats {
         return largeBlocks;
     }
 
-    /** Returns how many of the live blocks are movable. */
+    /** Returns how many of the live blocks are movable: {@link Movable}s, and those of stores that are in a size class. */
     public long movableBlocks() {
         return movableBlocks;
     }

@@ -13,17 +13,40 @@ public final class SizeClassStats {
 
     private final long slotSize;
     private final int cacheCapacity;
+    private final boolean hasCaches;
     private final long slots;
     private final long takenSlots;
 
+    /** For a class of a store's entries, which has no caches. */
+    SizeClassStats(SizeClass sizeClass) {
+        this(sizeClass, CacheCounts.direct(sizeClass), 0);
+    }
+
     SizeClassStats(Family family, long budget) {
-        SizeClass sizeClass = family.sizeClass();
-        this.caches = family.counts();
-        this.cacheCapacity = (int) Math.min(family.ceiling(), budget / sizeClass.blockSize());
+        this(family.sizeClass(), family.counts(), (int)
+                Math.min(family.ceiling(), budget / family.sizeClass().blockSize()));
+    }
+
+    private SizeClassStats(SizeClass sizeClass, CacheCounts caches, int cacheCapacity) {
+        this.caches = caches;
+        this.cacheCapacity = cacheCapacity;
         this.slabsByTenth = sizeClass.slabsByTenth();
+        this.hasCaches = sizeClass.hasHandles() && slabs() > 0;
         this.slotSize = sizeClass.blockSize();
         this.slots = sizeClass.slotCount();
         this.takenSlots = Math.clamp(sizeClass.takenSlots(), 0, slots);
+    }
+
+    /** Adds up two classes of one slot size. */
+    SizeClassStats(SizeClassStats first, SizeClassStats second) {
+        this.caches = first.caches.plus(second.caches);
+        this.cacheCapacity = Math.max(first.cacheCapacity, second.cacheCapacity);
+        this.slabsByTenth = new int[first.slabsByTenth.length];
+        Arrays.setAll(slabsByTenth, tenth -> first.slabsByTenth[tenth] + second.slabsByTenth[tenth]);
+        this.hasCaches = first.hasCaches || second.hasCaches;
+        this.slotSize = first.slotSize;
+        this.slots = first.slots + second.slots;
+        this.takenSlots = first.takenSlots + second.takenSlots;
     }
 
     /** Returns the bytes in each block. */
@@ -54,5 +77,10 @@ public final class SizeClassStats {
     /** Returns the most slots of this size that one cache can grow to, given {@code cache-size} and the budget. */
     public int cacheCapacity() {
         return cacheCapacity;
+    }
+
+    /** Returns false if only {@link Store}s have slabs of this size, whose slots pass through no cache. */
+    public boolean hasCaches() {
+        return hasCaches;
     }
 }

@@ -110,6 +110,11 @@ public interface VariablePool extends Pool {
      */
     Arena arena();
 
+    /** Starts a {@link Store} in this pool. */
+    default Store.Builder store() {
+        throw new UnsupportedOperationException("Only a pool from VariablePool.builder can hold a store");
+    }
+
     /** Collects the settings of a {@link VariablePool}. */
     final class Builder extends PoolBuilder<Builder> {
 

@@ -31,7 +31,7 @@ class ArchitectureTest {
     @Test
     void eachLayerKnowsOnlyThoseBelowIt() {
         String[] layers = Stream.of(
-                        ".support", ".os", ".span", ".slab", ".cache", ".limit", ".leak", ".housekeeper", "")
+                        ".support", ".os", ".span", ".slab", ".cache", ".limit", ".store", ".leak", ".housekeeper", "")
                 .map(suffix -> "io.slabpool" + suffix)
                 .toArray(String[]::new);
 
@@ -89,6 +89,10 @@ class ArchitectureTest {
                         "Movable",
                         "Pin",
                         "Spool",
+                        "Store",
+                        "Store$Builder",
+                        "Store$KeyTracker",
+                        "StoreStats",
                         "SpoolOverflowException",
                         "LocalCache",
                         "PoolBuilder",

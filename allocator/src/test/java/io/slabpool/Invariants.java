@@ -10,6 +10,8 @@ import io.slabpool.cache.Sizing;
 import io.slabpool.housekeeper.Upkeeps;
 import io.slabpool.slab.SlabInvariants;
 import io.slabpool.slab.SlabInvariants.Census;
+import io.slabpool.store.StoreInvariants;
+import java.util.Set;
 
 /** Recounts a pool from its masks, caches, state table and pages, and compares that with what each layer believes. */
 public final class Invariants {
@@ -23,16 +25,19 @@ public final class Invariants {
      */
     public static void check(Pool pool) {
         AbstractPool engine = (AbstractPool) pool;
-        Upkeeps.whileKeptOut(engine.upkeep, () -> checkLayers(engine));
+        StoreInvariants.whileKeptOut(
+                engine.stores, () -> Upkeeps.whileKeptOut(engine.upkeep, () -> checkLayers(engine)));
     }
 
     private static void checkLayers(AbstractPool pool) {
         SlabInvariants slabs = new SlabInvariants(pool.classes);
-        Census large = slabs.checkLargeBlocks();
-        long liveBlocks = large.live();
-        long usedBytes = large.liveBytes();
+        Set<Long> blocksOfStores = StoreInvariants.check(pool.stores);
+        Census large = slabs.checkLargeBlocks(blocksOfStores);
+        Census entries = slabs.checkEntryClasses(blocksOfStores);
+        long liveBlocks = large.live() + entries.live();
+        long usedBytes = large.liveBytes() + entries.liveBytes();
         long cachedBytes = 0;
-        long slabCount = 0;
+        long slabCount = entries.slabs();
         for (Family family : pool.caches.families()) {
             Census census = slabs.check(family.sizeClass(), CacheInvariants.check(family));
             liveBlocks += census.live();

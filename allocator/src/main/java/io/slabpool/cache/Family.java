@@ -273,9 +273,7 @@ public final class Family {
 
     public CacheCounts counts() {
         Roster now = roster;
-        long direct = sizeClass.directAllocations();
-        CacheCounts total = now.closed.plus(
-                new CacheCounts(sizeClass.directBlocks(), 0, 0, direct + sizeClass.movableAllocations(), direct, 0));
+        CacheCounts total = now.closed.plus(CacheCounts.direct(sizeClass));
         for (Cache cache : now.open) {
             total = total.plus(countsOf(cache));
         }

@@ -8,12 +8,13 @@ import io.slabpool.slab.Compaction;
 import io.slabpool.slab.Compaction.Tolerance;
 import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slabs;
+import io.slabpool.store.Stores;
 import io.slabpool.support.Log;
 import java.time.Duration;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** One pool's chore for the housekeeper: sweeping, compacting and releasing, each at its {@link Pace}. */
+/** One pool's chore for the housekeeper: expiring, sweeping, compacting and releasing, each at its {@link Pace}. */
 public final class Upkeep implements Housekeeper.Chore {
 
     /** Keeps sweeps and trims apart, and guards the schedule. No allocation or free on an open pool waits for it. */
@@ -24,6 +25,7 @@ public final class Upkeep implements Housekeeper.Chore {
     private final Slabs slabs;
     private final Compaction compaction;
     private final Caches caches;
+    private final Stores stores;
     private final LeakWatcher leaks;
     private final LongSupplier clock;
     private volatile Pace pace;
@@ -45,6 +47,7 @@ public final class Upkeep implements Housekeeper.Chore {
             SizeClasses classes,
             Compaction compaction,
             Caches caches,
+            Stores stores,
             LeakWatcher leaks,
             Pace pace,
             LongSupplier clock) {
@@ -53,6 +56,7 @@ public final class Upkeep implements Housekeeper.Chore {
         this.slabs = classes.slabs();
         this.compaction = compaction;
         this.caches = caches;
+        this.stores = stores;
         this.leaks = leaks;
         this.pace = pace;
         this.clock = clock;
@@ -70,6 +74,11 @@ public final class Upkeep implements Housekeeper.Chore {
     @Override
     public long run(long now) {
         leaks.report();
+        long untilExpiry = stores.tend(); // first, so that what it frees is seen to be work
+        return Math.min(untilExpiry, tendSlabs(now));
+    }
+
+    private long tendSlabs(long now) {
         if (!lock.tryLock()) {
             return Housekeeper.WHENEVER; // a trim is doing the work
         }

@@ -134,6 +134,16 @@ public final class Admission {
         }
     }
 
+    /** The same for a caller that can make room by itself. A refusal is no exhaustion, and a closed pool just refuses. */
+    public long takeQuietly(Request request) {
+        lock.lock();
+        try {
+            return closed ? NONE : search(request);
+        } finally {
+            unlock();
+        }
+    }
+
     /**
      * The same for a block that is not movable, waiting up to {@code nanos} for room.
      *

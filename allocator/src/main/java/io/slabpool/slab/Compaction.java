@@ -62,7 +62,7 @@ public final class Compaction {
     /** Finds the work. It should follow a sweep, or pages that are about to go anyway count as waste. */
     public Pass plan(Tolerance tolerance) {
         Pass pass = new Pass();
-        for (SizeClass sizeClass : classes.all()) {
+        for (SizeClass sizeClass : classes.withEntryClasses()) {
             if (isWasteful(sizeClass, tolerance)) {
                 pass.packers.add(new Packer(sizeClass, classes.slabs(), this));
             }
@@ -72,7 +72,7 @@ public final class Compaction {
 
     /** Compacts one size class after another, sweeping each, until {@code enough} says so. Returns whether it did. */
     public boolean runUntil(Tolerance tolerance, BooleanSupplier enough) {
-        for (SizeClass sizeClass : classes.all()) {
+        for (SizeClass sizeClass : classes.withEntryClasses()) {
             if (isWasteful(sizeClass, tolerance)) {
                 Packer packer = new Packer(sizeClass, classes.slabs(), this);
                 while (packer.step()) {}
@@ -94,7 +94,8 @@ public final class Compaction {
     private boolean isWasteful(SizeClass sizeClass, Tolerance tolerance) {
         Shelf shelf = sizeClass.movable; // a sweep has just held the lock, so what is read here is recent
         long size = sizeClass.blockSize();
-        long allowed = shelf.takenSlots / tolerance.liveOverWaste;
+        // Stores fill eight ninths of a pool, which would be full before they had an eighth to spare.
+        long allowed = shelf.takenSlots / tolerance.liveOverWaste / (sizeClass.hasHandles() ? 1 : 2);
         long vacant = shelf.slots - shelf.takenSlots;
         return sizeClass.loosenings != sizeClass.packedAt
                 && ((shelf.readySlots - allowed) * size >= granule

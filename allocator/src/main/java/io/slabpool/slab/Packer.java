@@ -1,7 +1,7 @@
 package io.slabpool.slab;
 
+import io.slabpool.slab.BlockOwner.Outcome;
 import io.slabpool.support.Bits;
-import java.lang.foreign.MemorySegment;
 import java.util.Comparator;
 import java.util.List;
 
@@ -95,16 +95,13 @@ final class Packer {
         int moves = 0;
         try {
             for (int end = Math.max(tried - MOST_SLOTS_PER_STEP, 0); tried > end && moves < movesPerStep; tried--) {
-                MovableBlock block = from.occupantAt(tried - 1);
-                if (block == null) {
+                if (!from.isTaken(tried - 1)) {
                     continue;
                 }
                 if (!hasPlaceFor(from, tried - 1, to)) {
                     return false;
                 }
-                if (block.beginMove()) {
-                    moves += move(block, from, to) ? 1 : 0;
-                }
+                moves += move(from, tried - 1, to) ? 1 : 0;
             }
             return true;
         } finally {
@@ -124,27 +121,16 @@ final class Packer {
         return to.readyCount > 0 && to.lowestReady() < index && to.endOf(to.lowestReady()) <= lastPage;
     }
 
-    private boolean move(MovableBlock block, Slab from, Slab to) {
-        SlotStates states = slabs.states();
-        long handle = block.handle();
-        long oldSlot = states.slotOf(handle);
-        try {
-            to.note(to.firstSlot + to.lowestReady(), from.noteOf(oldSlot)); // first, as it can fail for want of heap
-            from.setOccupant(oldSlot, null);
-            if (!states.retire(handle)) {
-                return false; // a stale handle has matched it by chance, and freed it
-            }
-            handle = sizeClass.takeFrom(to);
-            long slot = states.slotOf(handle);
-            MemorySegment.copy(
-                    slabs.memory(), from.offsetOf(oldSlot), slabs.memory(), to.offsetOf(slot), from.blockSize);
-            states.activate(handle);
-            to.setOccupant(slot, block);
-        } finally {
-            block.endMove(handle);
+    private boolean move(Slab from, int index, Slab to) {
+        Outcome outcome = sizeClass.owner.move(from, index, to, to.lowestReady());
+        if (outcome == Outcome.MOVED) {
+            sizeClass.takeFrom(to);
+            slabs.wipe(from.startOf(index), from.blockSize);
+            from.give(from.firstSlot + index);
+        } else if (outcome == Outcome.BUSY) {
+            sizeClass.loosenings++;
+            slabs.noteChange();
         }
-        slabs.wipe(from.offsetOf(oldSlot), from.blockSize);
-        from.give(oldSlot);
-        return true;
+        return outcome == Outcome.MOVED;
     }
 }

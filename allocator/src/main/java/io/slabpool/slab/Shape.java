@@ -25,6 +25,7 @@ public record Shape(
     private static final long LARGEST_BUFFER = Integer.MAX_VALUE - 8;
 
     private static final int SLABS_PER_DOUBLING = 32;
+    private static final long LARGEST_ENTRY_SLAB = 1L << 20;
 
     public boolean isFixed() {
         return slotSize > 0;
@@ -43,11 +44,22 @@ public record Shape(
      * their class, since what lies vacant in them is of no use to other sizes.
      */
     long slabBytesFor(long size, long slots) {
-        if (isFixed()) {
-            return slabSize;
-        }
-        long step = Math.clamp(Long.highestOneBit(slots / SLABS_PER_DOUBLING * size), unitSize, slabSize);
-        return SizeLadder.slabBytesFor(size, step);
+        return isFixed() ? slabSize : slabBytesFor(size, slots / SLABS_PER_DOUBLING, slabSize);
+    }
+
+    /**
+     * The same for a class of {@link EntryBlocks}. A slab's few hundred bytes are most of the heap that its entries take,
+     * so these grow further, and faster if the range has addresses to spare.
+     */
+    long entrySlabBytesFor(long size, long slots, long range) {
+        return slabBytesFor(
+                size,
+                range >= 3 * maxSize ? slots : slots / SLABS_PER_DOUBLING,
+                Math.clamp(Long.highestOneBit(maxSize) / 64, slabSize, Math.max(slabSize, LARGEST_ENTRY_SLAB)));
+    }
+
+    private long slabBytesFor(long size, long slots, long most) {
+        return SizeLadder.slabBytesFor(size, Math.clamp(Long.highestOneBit(slots * size), unitSize, most));
     }
 
     /**

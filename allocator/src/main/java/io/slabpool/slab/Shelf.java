@@ -30,7 +30,7 @@ final class Shelf {
     }
 
     void add(Slab slab) {
-        if (forMovables) {
+        if (forMovables && slab.hasHandles()) {
             slab.occupants = new MovableBlock[slab.capacity];
         }
         slab.shelf = this;

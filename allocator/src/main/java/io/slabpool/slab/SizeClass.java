@@ -21,6 +21,7 @@ public final class SizeClass {
     final PollingLock lock = new PollingLock();
     final Shelf stationary = new Shelf(false);
     final Shelf movable = new Shelf(true);
+    final BlockOwner owner;
 
     /** Counts the frees and unpins on the movable shelf, after each of which more may be able to move. */
     long loosenings;
@@ -52,8 +53,10 @@ public final class SizeClass {
      *
      * @param stride the distance between slots: the block size, aligned
      * @param spareSlabs how many empty slabs stay open until the next sweep
+     * @param owner moves the blocks on the movable shelf
      */
-    SizeClass(SizeClasses family, int index, long stride, long blockSize, int spareSlabs) {
+    SizeClass(SizeClasses family, int index, long stride, long blockSize, int spareSlabs, BlockOwner owner) {
+        this.owner = owner;
         this.family = family;
         this.slabs = family.slabs();
         this.states = slabs.states();
@@ -65,6 +68,11 @@ public final class SizeClass {
 
     public int index() {
         return index;
+    }
+
+    /** If not, its blocks are {@link EntryBlocks}. */
+    public boolean hasHandles() {
+        return Slab.hasHandles(index);
     }
 
     public long blockSize() {
@@ -186,10 +194,30 @@ public final class SizeClass {
             } else {
                 directAllocations++;
             }
-            return takeFrom(slab);
+            return states.nextHandle(takeFrom(slab));
         } finally {
             lock.unlock();
         }
+    }
+
+    /** The same in a class without handles. Returns the block's offset, or {@code NO_BLOCK}. */
+    long takeByOffset() {
+        lock.lock();
+        try {
+            Slab slab = findOrOpen(movable, 1);
+            if (slab == null) {
+                return EntryBlocks.NO_BLOCK;
+            }
+            directBlocks++;
+            movableAllocations++;
+            return slab.offsetOf(takeFrom(slab));
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    void giveByOffset(Slab slab, long offset) {
+        putBack(slab, slab.slotAt(offset), 1);
     }
 
     /** Takes back the slot of a block that has been freed. */
@@ -211,7 +239,7 @@ public final class SizeClass {
                     || target.equals(source)
                     || source.bucket() >= DENSE
                     || target.bucket() < source.bucket();
-            return stays || !makeReady(requireNonNull(target), 1) ? NONE : takeFrom(target);
+            return stays || !makeReady(requireNonNull(target), 1) ? NONE : states.nextHandle(takeFrom(target));
         } finally {
             lock.unlock();
         }
@@ -283,11 +311,11 @@ public final class SizeClass {
         return slab.readyCount > 0;
     }
 
-    /** Returns the next handle of a slab's lowest ready slot. */
+    /** Takes a slab's lowest ready slot, and returns its number. */
     long takeFrom(Slab slab) {
         long slot = slab.take();
         shelfOf(slab).refile(slab, 1);
-        return states.nextHandle(slot);
+        return slot;
     }
 
     /** Follows the return of {@code count} slots to a slab. */
@@ -314,14 +342,17 @@ public final class SizeClass {
     }
 
     private void loosen(Slab slab) {
-        if (slab.occupants != null) {
+        if (shelfOf(slab).forMovables) {
             loosenings++;
         }
     }
 
     private void putBack(long handle, int blocks) {
         long slot = states.slotOf(handle);
-        Slab slab = slabs.slabOf(slot);
+        putBack(slabs.slabOf(slot), slot, blocks);
+    }
+
+    private void putBack(Slab slab, long slot, int blocks) {
         lock.lock();
         try {
             directBlocks -= blocks;
@@ -349,7 +380,9 @@ public final class SizeClass {
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
     private @Nullable Slab open(Shelf shelf, int wanted) {
-        long slabBytes = family.shape().slabBytesFor(blockSize, shelf.slots + wanted);
+        long slabBytes = hasHandles()
+                ? family.shape().slabBytesFor(blockSize, shelf.slots + wanted)
+                : family.shape().entrySlabBytesFor(blockSize, shelf.slots + wanted, slabs.region.size());
         Slab slab = slabs.mayFit(blockSize) ? slabs.openWarm(slabBytes, index, stride, blockSize) : null;
         if (slab == null) {
             closeEmptySlabs();

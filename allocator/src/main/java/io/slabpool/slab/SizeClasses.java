@@ -1,6 +1,7 @@
 package io.slabpool.slab;
 
 import io.slabpool.support.Bits;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -18,6 +19,9 @@ public final class SizeClasses {
     private final List<SizeClass> classes;
     private final long largestClass;
 
+    /** Those classes, and after them the ones that {@link EntryBlocks} has added. */
+    private volatile List<SizeClass> withEntryClasses;
+
     /**
      * Reserves the pool's range.
      *
@@ -28,7 +32,8 @@ public final class SizeClasses {
         this.slabs = Slabs.reserve(shape);
         this.large = new LargeBlocks(this);
         if (shape.isFixed()) {
-            this.classes = List.of(new SizeClass(this, 0, shape.smallestStride(), shape.slotSize(), Integer.MAX_VALUE));
+            this.classes = List.of(new SizeClass(
+                    this, 0, shape.smallestStride(), shape.slotSize(), Integer.MAX_VALUE, new Occupants(slabs)));
             this.largestClass = shape.slotSize();
         } else {
             long limit = Math.min(SLABS_IN_LARGEST_CLASS * shape.slabSize(), shape.maxSize());
@@ -38,11 +43,12 @@ public final class SizeClasses {
             this.largestClass =
                     classes.isEmpty() ? 0 : Bits.alignDown(classes.getLast().blockSize(), shape.alignment());
         }
+        this.withEntryClasses = classes;
     }
 
     private SizeClass onRung(int rung) {
         long size = SizeLadder.sizeOf(rung);
-        return new SizeClass(this, rung, size, size, SPARE_SLABS);
+        return new SizeClass(this, rung, size, size, SPARE_SLABS, new Occupants(slabs));
     }
 
     public Shape shape() {
@@ -57,8 +63,21 @@ public final class SizeClasses {
         return large;
     }
 
+    /** Returns the classes whose blocks have handles. */
     public List<SizeClass> all() {
         return classes;
+    }
+
+    public List<SizeClass> withEntryClasses() {
+        return withEntryClasses;
+    }
+
+    /** For one thread at a time. */
+    @SuppressWarnings("NonAtomicVolatileUpdate")
+    void add(SizeClass forEntries) {
+        List<SizeClass> more = new ArrayList<>(withEntryClasses);
+        more.add(forEntries);
+        withEntryClasses = more;
     }
 
     public SizeClass get(int index) {
@@ -98,7 +117,7 @@ public final class SizeClasses {
     public void sweep() {
         slabs.forgetChanges();
         large.closeSpares();
-        classes.forEach(SizeClasses::sweep);
+        withEntryClasses.forEach(SizeClasses::sweep);
     }
 
     static void sweep(SizeClass sizeClass) {
@@ -109,14 +128,16 @@ public final class SizeClasses {
 
     /** Counts the slots that are live or cached, and the large blocks. */
     public long takenSlots() {
-        return large.count() + classes.stream().mapToLong(SizeClass::takenSlots).sum();
+        return large.count()
+                + withEntryClasses.stream().mapToLong(SizeClass::takenSlots).sum();
     }
 
     /** Comes before the pool grows: empty slabs of other sizes are resident already. Waits for no size class. */
     void closeSpares() {
         large.tryCloseSpares();
-        for (int index = 0; index < classes.size(); index++) {
-            classes.get(index).tryCloseEmptySlabs();
+        List<SizeClass> every = withEntryClasses;
+        for (int index = 0; index < every.size(); index++) {
+            every.get(index).tryCloseEmptySlabs();
         }
     }
 }

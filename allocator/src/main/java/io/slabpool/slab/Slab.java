@@ -89,6 +89,15 @@ public final class Slab extends Buckets.Member<Slab> {
         return sizeClass;
     }
 
+    /** The classes above {@link #LARGE} are those of {@link EntryBlocks}. Their slots are numbered from 0 in each slab. */
+    static boolean hasHandles(int sizeClass) {
+        return sizeClass <= LARGE;
+    }
+
+    boolean hasHandles() {
+        return hasHandles(sizeClass);
+    }
+
     public long blockSize() {
         return blockSize;
     }
@@ -126,6 +135,14 @@ public final class Slab extends Buckets.Member<Slab> {
     @Nullable
     MovableBlock occupantAt(int index) {
         return occupants == null ? null : (MovableBlock) OCCUPANT.getAcquire(occupants, index);
+    }
+
+    long slotAt(long blockOffset) {
+        return firstSlot + (blockOffset - offset) / stride;
+    }
+
+    boolean isTaken(int index) {
+        return !Masks.get(ready, index) && (bare.length == 0 || !Masks.get(bare, index));
     }
 
     boolean has(long slot) {
@@ -258,7 +275,7 @@ public final class Slab extends Buckets.Member<Slab> {
         quota.give(count * blockSize);
     }
 
-    long startOf(int index) {
+    public long startOf(int index) {
         return offset + index * stride;
     }
 

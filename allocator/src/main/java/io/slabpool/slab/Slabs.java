@@ -20,7 +20,7 @@ public final class Slabs {
     final FreeSpans freeSpans;
     final int unitShift;
 
-    /** Each open slab, under the units that its slots' numbers name. */
+    /** Each open slab, under the units that its slots' numbers name, or if it has no handles, that its slots start in. */
     final SparseArray<Slab> byUnit;
 
     /** Guards the free spans, and the writing of the tables by unit. */
@@ -89,6 +89,11 @@ public final class Slabs {
         return byUnit.get(numbers.unitOf(slot));
     }
 
+    /** Like {@link #slabOf} for one of the {@link EntryBlocks}. */
+    Slab slabHolding(long offset) {
+        return slabAt((int) (offset >>> unitShift));
+    }
+
     /** Zeroes bytes that a block has left, if the pool is set to. */
     public void wipe(long offset, long bytes) {
         if (shape.wipeOnFree()) {
@@ -100,7 +105,10 @@ public final class Slabs {
     public void forEachLiveSlot(ObjLongConsumer<Slab> visitor) {
         for (int unit = byUnit.nextIndex(0); unit >= 0; unit = byUnit.nextIndex(unit + 1)) {
             Slab slab = byUnit.get(unit);
-            for (int index = 0; slab != null && slab.span.first() == unit && index < slab.capacity; index++) {
+            if (slab == null || slab.span.first() != unit || !slab.hasHandles()) {
+                continue;
+            }
+            for (int index = 0; index < slab.capacity; index++) {
                 if (states.holdsBlock(slab.firstSlot + index)) {
                     visitor.accept(slab, slab.firstSlot + index);
                 }
@@ -206,10 +214,15 @@ public final class Slabs {
             }
             long offset = offsetOfUnit(span.first());
             int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
-            long firstSlot = numbers.firstSlotOf(span, capacity);
+            long firstSlot = Slab.hasHandles(sizeClass) ? numbers.firstSlotOf(span, capacity) : 0;
             slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
             for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
                 byUnit.set(unit, slab);
+            }
+            if (!slab.hasHandles()) {
+                return slab;
+            }
+            for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
                 places.record(unit, slab);
             }
             states.enter(firstSlot, firstSlot + capacity);
@@ -271,7 +284,9 @@ public final class Slabs {
             for (int unit = slab.span.first(); unit <= lastUnitOf(slab); unit++) {
                 byUnit.set(unit, null);
             }
-            states.leave(slab.firstSlot, slab.firstSlot + slab.capacity);
+            if (slab.hasHandles()) {
+                states.leave(slab.firstSlot, slab.firstSlot + slab.capacity);
+            }
             free(slab.span);
         } finally {
             lock.unlock();
@@ -292,7 +307,9 @@ public final class Slabs {
     }
 
     private int lastUnitOf(Slab slab) {
-        return numbers.unitOf(slab.firstSlot + slab.capacity - 1);
+        return slab.hasHandles()
+                ? numbers.unitOf(slab.firstSlot + slab.capacity - 1)
+                : (int) (slab.startOf(slab.capacity - 1) >>> unitShift);
     }
 
     private int unitsPerPage() {

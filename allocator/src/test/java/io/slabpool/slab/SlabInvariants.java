@@ -67,7 +67,10 @@ public final class SlabInvariants {
             if (slab != null && (open.isEmpty() || !slab.equals(open.getLast()))) {
                 requireEqual(slab.span.first(), unit, "a slab is found by its first unit");
                 requireEqual(slab.offset, offsetOf(unit), "a slab starts where its span does");
-                require(slab.equals(slabs.find(slab.firstSlot + slab.capacity - 1)), "a slot leads to its slab", unit);
+                Slab ofLastSlot = slab.hasHandles()
+                        ? slabs.find(slab.firstSlot + slab.capacity - 1)
+                        : slabs.slabHolding(slab.startOf(slab.capacity - 1));
+                require(slab.equals(ofLastSlot), "a slot leads to its slab", unit);
                 open.add(slab);
             }
         }
@@ -106,14 +109,38 @@ public final class SlabInvariants {
         return census;
     }
 
-    public Census checkLargeBlocks() {
+    /** Checks that the slots which are taken in the classes without handles are exactly these blocks, or large ones. */
+    public Census checkEntryClasses(Set<Long> blocksOfStores) {
+        Census census = NOTHING;
+        for (SizeClass sizeClass : classes.withEntryClasses()) {
+            census = sizeClass.hasHandles() ? census : census.plus(check(sizeClass, new long[0]));
+        }
+        long small = 0;
+        for (long block : blocksOfStores) {
+            Slab slab = slabs.slabHolding(block);
+            if (slab.sizeClass() != Slab.LARGE) {
+                int index = (int) slab.slotAt(block);
+                require(
+                        !slab.hasHandles() && slab.startOf(index) == block && slab.isTaken(index),
+                        "a store's block is a taken slot",
+                        block);
+                small++;
+            }
+        }
+        requireEqual(census.live, small, "every taken slot without a handle is a store's");
+        return census;
+    }
+
+    public Census checkLargeBlocks(Set<Long> blocksOfStores) {
         Census census = NOTHING;
         for (Slab slab : slabsOf(Slab.LARGE)) {
-            boolean live = states.holdsBlock(slab.firstSlot);
+            boolean hasHandle = states.holdsBlock(slab.firstSlot);
+            require(!hasHandle || !blocksOfStores.contains(slab.offset), "a large block has one owner", slab.offset);
+            boolean live = hasHandle || blocksOfStores.contains(slab.offset);
             require(live != classes.large().spares.contains(slab), "a large block is live or spare", slab.offset);
             require(slab.offset + slab.blockSize <= slabs.endOf(slab.span), "a large block lies within its span");
             checkPagesUnder(slab, 0);
-            issued += live ? 1 : 0;
+            issued += hasHandle ? 1 : 0;
             census = live ? census.plus(new Census(1, 1, 0, 0, 0, slab.blockSize())) : census;
         }
         return census;
@@ -127,7 +154,7 @@ public final class SlabInvariants {
         require(backed <= classes.shape().maxSize(), "the quota is within max-size", backed);
         Set<Long> used = new HashSet<>();
         int page = states.region.pageSize();
-        for (Slab slab : open) {
+        for (Slab slab : open.stream().filter(Slab::hasHandles).toList()) {
             long end = (slab.firstSlot + slab.capacity) * STATE_BYTES;
             for (long each = slab.firstSlot * STATE_BYTES / page; each * page < end; each++) {
                 used.add(each);
@@ -157,7 +184,9 @@ public final class SlabInvariants {
                 slab.lowestReady(), Masks.nextSet(slab.ready, 0, slab.capacity), "a mask's search starts early enough");
         require(slab.endOf(slab.capacity - 1) <= slabs.endOf(slab.span), "slots lie within their slab", slab.offset);
         require(
-                statePages.allInUse(slab.firstSlot * STATE_BYTES, (slab.firstSlot + slab.capacity) * STATE_BYTES),
+                !slab.hasHandles()
+                        || statePages.allInUse(
+                                slab.firstSlot * STATE_BYTES, (slab.firstSlot + slab.capacity) * STATE_BYTES),
                 "the states of an open slab are committed and not vacant",
                 slab.offset);
 
@@ -165,7 +194,7 @@ public final class SlabInvariants {
         long inCaches = 0;
         for (int index = 0; index < slab.capacity; index++) {
             long slot = slab.firstSlot + index;
-            int isLive = states.holdsBlock(slot) ? 1 : 0;
+            int isLive = slab.hasHandles() && states.holdsBlock(slot) ? 1 : 0;
             int isCached = !cached.isEmpty() && cached.contains(slot) ? 1 : 0;
             int isReady = Masks.get(slab.ready, index) ? 1 : 0;
             int isBare = bare > 0 && Masks.get(slab.bare, index) ? 1 : 0;
@@ -190,7 +219,9 @@ public final class SlabInvariants {
                 pages.allInUse(slab.startOf(index), slab.endOf(index)),
                 "the pages under a slot that is not bare are committed and not vacant");
         long state = (slab.firstSlot + index) * STATE_BYTES;
-        require(statePages.allInUse(state, state + STATE_BYTES), "the state of a slot is committed and not vacant");
+        require(
+                !slab.hasHandles() || statePages.allInUse(state, state + STATE_BYTES),
+                "the state of a slot is committed and not vacant");
     }
 
     private List<Slab> slabsOf(int sizeClass) {

@@ -1,0 +1,32 @@
+package io.slabpool.store;
+
+import static io.slabpool.slab.EntryBlocks.NO_BLOCK;
+
+import io.slabpool.cache.Gate;
+import io.slabpool.limit.Admission;
+import io.slabpool.slab.EntryBlocks;
+import io.slabpool.slab.SlotStates;
+
+/**
+ * Where stores get their blocks: {@link EntryBlocks}, under the pool's rules for what happens at its limit.
+ *
+ * @param afterFree tells waiting threads of the room
+ */
+record Blocks(EntryBlocks slabs, Gate gate, Admission admission, Runnable afterFree) {
+
+    /** Returns a block if that takes no search for room, or else {@code NO_BLOCK}. */
+    long take(long size, int spread) {
+        return gate.isOpen() ? slabs.take(size, spread) : NO_BLOCK;
+    }
+
+    /** Returns {@code NO_BLOCK} only if nothing short of an eviction makes room. */
+    long search(long size, int spread) {
+        long shift = SlotStates.NONE - NO_BLOCK; // to a search, 0 means that there is none
+        return admission.takeQuietly(_ -> slabs.take(size, spread) + shift) - shift;
+    }
+
+    void give(long block) {
+        slabs.give(block);
+        afterFree.run();
+    }
+}

@@ -1,0 +1,129 @@
+package io.slabpool.store;
+
+import static io.slabpool.slab.EntryBlocks.NO_BLOCK;
+
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * Makes room for one store's writes, an entry at a time: within its own limits, within the stores' budget, and in the pool.
+ * Thread-safe; the caller must hold no lock.
+ */
+final class Evictor {
+
+    /** A value is bulky if it would displace more than this many entries, and more than this share of its store. */
+    private static final int BULKY = 10;
+
+    private static final int MOST_SEARCHES = 4;
+
+    private final KeyValueStore store;
+    private final Account account;
+    private final Directory directory;
+    private final Shares shares;
+
+    Evictor(KeyValueStore store, Directory directory, Shares shares) {
+        this.store = store;
+        this.account = store.account;
+        this.directory = directory;
+        this.shares = shares;
+    }
+
+    /** Decides, before anything is evicted for it, whether an entry of that many bytes may come in. */
+    boolean admits(int hash, long bytes, boolean isNew) {
+        shares.noteWrite(bytes);
+        if (!shares.canFit(account, bytes)) {
+            shares.review(); // the pool's other users may have left
+            if (!shares.canFit(account, bytes)) {
+                return false;
+            }
+        }
+        return account.maxEntries > 0 && !(isNew && isBulky(bytes) && isFirstSeen(hash));
+    }
+
+    /** Evicts until the limits allow that much more. */
+    void makeRoom(int hash, long moreBytes, int moreEntries) {
+        while (!account.allows(moreBytes, moreEntries) && evictNear(hash) > 0) {}
+        for (long evicted = 0; shares.shortfall(moreBytes) > 0 && evicted < moreBytes + shares.step(); ) {
+            long bytes = evictFromLargest(hash, moreBytes);
+            if (bytes == 0) {
+                return;
+            }
+            evicted += bytes;
+        }
+    }
+
+    /**
+     * For when the budget has room and the pool has none: what is vacant lies in pages of other sizes, or others have just
+     * taken it. Returns a block, or {@code NO_BLOCK}. A search is slow, so more is evicted after each.
+     */
+    long evictForBlock(int hash, long size, int surcharge) {
+        shares.review();
+        long block = NO_BLOCK;
+        for (int search = 0; block == NO_BLOCK && search < MOST_SEARCHES && shares.canFit(account, size); search++) {
+            long goal = size + (shares.step() << (2 * search));
+            for (long evicted = 0; block == NO_BLOCK && evicted < goal; ) {
+                long bytes = evictFromLargest(hash, size);
+                evicted = bytes > 0 ? evicted + bytes : goal;
+                block = account.take(size, surcharge, hash, evicted >= goal);
+            }
+        }
+        return block;
+    }
+
+    /** Returns the bytes that it freed, or 0 if the segment of the hash has no entry. */
+    long evictAt(int hash) {
+        long block;
+        Segment segment = directory.lock(hash);
+        try {
+            if (segment.count == 0) {
+                return 0;
+            }
+            block = segment.remove(segment.policy.nextVictim());
+        } finally {
+            segment.unlock();
+        }
+        long bytes = store.dispose(block);
+        account.evictions.increment();
+        account.evictedBytes.add(bytes);
+        store.resizer.shrink(hash);
+        return bytes;
+    }
+
+    long evictFromLargest(int hash, long moreBytes) {
+        KeyValueStore donor = shares.donorFor(store, moreBytes);
+        return donor == null ? 0 : donor.evictor.evictNear(hash);
+    }
+
+    /** Evicts from the fuller of the hash's segment and a random one, which keeps them all level. */
+    private long evictNear(int hash) {
+        Segment near = directory.segmentOf(hash);
+        Segment other = directory.segmentOf(ThreadLocalRandom.current().nextInt() >>> 1);
+        Segment fuller = (long) other.count << other.depth > (long) near.count << near.depth ? other : near;
+        long bytes = evictAt(fuller.prefix);
+        for (long next = 0;
+                bytes == 0 && next < KeyHash.END;
+                next = directory.segmentOf((int) next).end()) {
+            bytes = evictAt((int) next);
+        }
+        return bytes;
+    }
+
+    /** Such a value would push out more than those on probation, on the strength of one request. */
+    private boolean isBulky(long bytes) {
+        long held = account.bytes();
+        long worthKeeping = Math.max(held / BULKY, BULKY * held / Math.max(account.entries(), 1));
+        return bytes > worthKeeping && held + bytes - store.limit() > worthKeeping;
+    }
+
+    private boolean isFirstSeen(int hash) {
+        Segment segment = directory.lock(hash);
+        try {
+            boolean first = segment.buckets > 0 && !segment.policy.hasGhost(hash);
+            if (first) {
+                segment.policy.addGhost(hash);
+            }
+            return first;
+        } finally {
+            segment.unlock();
+        }
+    }
+}

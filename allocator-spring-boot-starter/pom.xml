@@ -95,6 +95,17 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-cache</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.fory</groupId>
+      <artifactId>fory-core</artifactId>
+      <version>1.6.0</version>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <!-- Actuator's classes carry these annotations, and javac warns if it cannot read them. -->
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-annotations</artifactId>
@@ -167,8 +178,10 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>org.springframework.boot</groupId>
-      <artifactId>spring-boot-starter-cache</artifactId>
+      <!-- Reads the caching benchmark's traces. -->
+      <groupId>org.tukaani</groupId>
+      <artifactId>xz</artifactId>
+      <version>1.12</version>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -301,6 +314,7 @@
       <id>caching-benchmark</id>
       <properties>
         <benchmark>all</benchmark>
+        <traces/>
       </properties>
       <build>
         <plugins>
@@ -317,7 +331,7 @@
                 <configuration>
                   <executable>${java.home}/bin/java</executable>
                   <classpathScope>test</classpathScope>
-                  <commandlineArgs>-cp %classpath io.slabpool.spring.caching.CachingBenchmark ${benchmark}</commandlineArgs>
+                  <commandlineArgs>--enable-native-access=ALL-UNNAMED "-Dtraces=${traces}" -cp %classpath io.slabpool.spring.caching.CachingBenchmark ${benchmark}</commandlineArgs>
                 </configuration>
               </execution>
             </executions>

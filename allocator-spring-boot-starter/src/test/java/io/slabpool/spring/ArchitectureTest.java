@@ -39,6 +39,7 @@ class ArchitectureTest {
     @CsvSource({
         "io.micrometer.., metrics",
         "com.github.benmanes.., caching",
+        "org.apache.fory.., caching",
         "org.junit.., test",
         "org.springframework.test.., test",
         "org.eclipse.jetty.., jetty",

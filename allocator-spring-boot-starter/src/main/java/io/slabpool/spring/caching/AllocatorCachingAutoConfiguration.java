@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNullElse;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
-import io.slabpool.spring.properties.AllocatorConfigurationException;
 import io.slabpool.spring.properties.NamedPool;
 import java.util.List;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -19,12 +19,13 @@ import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Lazy;
-import org.springframework.util.ClassUtils;
 
 /** Acts on {@code allocator.caching.pool}, ahead of Boot's own cache manager, which then backs off. */
 @AutoConfiguration(
@@ -52,33 +53,46 @@ final class AllocatorCachingAutoConfiguration {
     @ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
     static final class Caches {
 
-        /** A missing Caffeine is no condition, or Boot would quietly put the values on the heap. */
         @Bean(MANAGER_BEAN)
         @Lazy(false)
         PoolCacheManager cacheManager(
                 ApplicationContext context,
                 CachingProperties properties,
                 PoolRegistry pools,
-                ObjectProvider<CacheValueSerializer> serializer) {
-            if (!ClassUtils.isPresent("com.github.benmanes.caffeine.cache.Caffeine", context.getClassLoader())) {
-                throw new AllocatorConfigurationException(
-                        CachingProperties.POOL + " is set, but Caffeine is not on the class path.",
-                        "Add the dependency com.github.ben-manes.caffeine:caffeine, or remove the property.",
-                        null);
-            }
+                ObjectProvider<CacheValueSerializer> serializer,
+                ObjectProvider<CacheAspectSupport> aspects) {
             List<String> names = Binder.get(context.getEnvironment())
                     .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                     .orElseGet(List::of);
             properties.check(names);
-            return new PoolCacheManager(
+            CacheSettings caffeines = CaffeineSpecs.of(context);
+            CacheFactory factory = new CacheFactory(
                     NamedPool.find(
                             pools,
                             CachingProperties.POOL,
                             requireNonNullElse(properties.pool(), "").strip()),
-                    properties,
-                    names,
-                    serializer.getIfAvailable(() -> new JavaSerializer(context.getClassLoader())),
+                    name -> properties.settingsOf(name).orElse(caffeines),
+                    serializer.getIfAvailable(),
+                    context.getClassLoader(),
+                    new WriteFailures(() -> errorHandlerOf(aspects)),
                     System::nanoTime);
+            PoolCacheManager manager = new PoolCacheManager(factory, names);
+            if (Library.BOOT_CACHE.isPresent()) {
+                Customizers.apply(context, manager);
+            }
+            return manager;
+        }
+
+        @Bean
+        @Lazy(false)
+        UnserializableResultsReport allocatorUnserializableResultsReport(
+                ConfigurableListableBeanFactory beans, PoolCacheManager manager) {
+            return new UnserializableResultsReport(beans, manager.factory);
+        }
+
+        private static CacheErrorHandler errorHandlerOf(ObjectProvider<CacheAspectSupport> aspects) {
+            CacheAspectSupport aspect = aspects.getIfUnique();
+            return aspect != null ? aspect.getErrorHandler() : new SimpleCacheErrorHandler();
         }
 
         @Configuration(proxyBeanMethods = false)

@@ -4,7 +4,8 @@ import java.io.IOException;
 
 /**
  * Turns cached values into bytes and back. A bean of this type replaces Java serialization for every cache under {@code
- * allocator.caching}. It never sees null, a {@code byte[]} or a {@code String}, which are stored directly.
+ * allocator.caching} that has no {@code serializer} set. It never sees null, a {@code byte[]} or a {@code String}, which are
+ * stored directly.
  *
  * <p>Implementations must be thread-safe. What they throw reaches the caller as the cause of an error that names the
  * cache.

@@ -1,88 +1,78 @@
 package io.slabpool.spring.caching;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 
-import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import org.springframework.core.serializer.support.SerializationFailedException;
+import org.springframework.cache.support.NullValue;
 
-/** Turns the values of one cache into bytes and back. */
+/**
+ * Turns the values of one cache into bytes and back. The last byte tells the format. An array that does not end in one of
+ * those few bytes is stored as it is, so that it is copied only once on its way in or out.
+ */
 final class Codec {
 
-    /** Kept beside the bytes: one byte more would round a value of 1024 bytes up to 1280. */
-    enum Format {
-        NULL,
-        BYTES,
-        UTF_8,
-        /** For a string with half a surrogate pair, which every charset would turn into a question mark. */
-        CHARS,
-        SERIALIZED
-    }
+    // UTF-8 has no use for these, and they are rare in other data.
+    private static final byte NULL = (byte) 0xF5;
+    private static final byte BYTES = NULL + 1;
+    private static final byte STRING = NULL + 2;
 
-    @SuppressWarnings("ArrayRecordComponent") // never compared
-    record Encoded(Format format, byte[] bytes) {
-        Encoded copy() {
-            return new Encoded(format, bytes.clone());
-        }
-    }
+    /** For a string with half a surrogate pair, which every charset would turn into a question mark. */
+    private static final byte CHARS = NULL + 3;
 
-    private static final Encoded NULL = new Encoded(Format.NULL, new byte[0]);
+    /** Spring unwraps an {@code Optional} only if it is the method's own result, and not within a future or a mono. */
+    private static final byte OPTIONAL = NULL + 4;
 
-    private final String cacheName;
-    private final CacheValueSerializer serializer;
+    private static final byte SERIALIZED = NULL + 5;
+
+    private final Serialization serialization;
 
     Codec(String cacheName, CacheValueSerializer serializer) {
-        this.cacheName = cacheName;
-        this.serializer = serializer;
+        this.serialization = new Serialization(cacheName, serializer);
     }
 
-    /** The result may share its array with the value. */
-    Encoded encode(@Nullable Object value) {
+    /** The result may be the value itself. */
+    byte[] encode(@Nullable Object value) {
+        if (value instanceof byte[] bytes) {
+            return isMarked(bytes) ? marked(bytes, BYTES) : bytes;
+        }
         return switch (value) {
-            case null -> NULL;
-            case byte[] bytes -> new Encoded(Format.BYTES, bytes);
-            case String text when isWellFormed(text) -> new Encoded(Format.UTF_8, text.getBytes(UTF_8));
-            case String text -> new Encoded(Format.CHARS, charsOf(text));
-            default -> new Encoded(Format.SERIALIZED, serialize(value));
+            case null -> new byte[] {NULL};
+            case NullValue _ -> new byte[] {NULL};
+            case String text when isWellFormed(text) -> marked(text.getBytes(UTF_8), STRING);
+            case String text -> marked(charsOf(text), CHARS);
+            case Optional<?> optional -> marked(encode(optional.orElse(null)), OPTIONAL);
+            default -> marked(serialization.write(value), SERIALIZED);
         };
     }
 
     /** The result may be the very array. */
     @Nullable
-    Object decode(Encoded encoded) {
-        byte[] bytes = encoded.bytes();
-        return switch (encoded.format()) {
+    Object decode(byte[] bytes) {
+        if (!isMarked(bytes)) {
+            return bytes;
+        }
+        int length = bytes.length - 1;
+        return switch (bytes[length]) {
             case NULL -> null;
-            case BYTES -> bytes;
-            case UTF_8 -> new String(bytes, UTF_8);
-            case CHARS -> ByteBuffer.wrap(bytes).asCharBuffer().toString();
-            case SERIALIZED -> deserialize(bytes);
+            case BYTES -> Arrays.copyOf(bytes, length);
+            case STRING -> new String(bytes, 0, length, UTF_8);
+            case CHARS -> ByteBuffer.wrap(bytes, 0, length).asCharBuffer().toString();
+            case OPTIONAL -> Optional.ofNullable(decode(Arrays.copyOf(bytes, length)));
+            default -> serialization.read(Arrays.copyOf(bytes, length));
         };
     }
 
-    private byte[] serialize(Object value) {
-        try {
-            return requireNonNull(serializer.serialize(value), "The serializer returned null");
-        } catch (IOException | RuntimeException e) {
-            String fix = serializer instanceof JavaSerializer
-                    ? ". Make it and all that it holds Serializable, or define a CacheValueSerializer bean."
-                    : "";
-            throw new SerializationFailedException(
-                    "Cache '" + cacheName + "' cannot serialize a value of type "
-                            + value.getClass().getTypeName() + " (" + e + ")" + fix,
-                    e);
-        }
+    private static boolean isMarked(byte[] bytes) {
+        return bytes.length > 0 && bytes[bytes.length - 1] >= NULL && bytes[bytes.length - 1] <= SERIALIZED;
     }
 
-    private Object deserialize(byte[] bytes) {
-        try {
-            return serializer.deserialize(bytes);
-        } catch (IOException | RuntimeException e) {
-            throw new SerializationFailedException(
-                    "Cache '" + cacheName + "' cannot deserialize a value that it stored (" + e + ")", e);
-        }
+    private static byte[] marked(byte[] bytes, byte format) {
+        byte[] marked = Arrays.copyOf(bytes, bytes.length + 1);
+        marked[bytes.length] = format;
+        return marked;
     }
 
     private static boolean isWellFormed(String text) {

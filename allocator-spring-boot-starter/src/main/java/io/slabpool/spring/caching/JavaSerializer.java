@@ -6,23 +6,42 @@ import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
+import java.io.OutputStream;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.ConfigurableObjectInputStream;
 
 /**
- * Spring's Java serialization, with a number in place of each class's description. The bytes never leave this process,
- * and in a small value the descriptions would take most of the room and most of the time to read. It also brings a value
- * back as the very class that it was, whichever loader that came from.
+ * Spring's Java serialization, with {@link ClassNumbers} in place of each class's description. In a small value the
+ * descriptions would take most of the room and most of the time to read. It refuses a value that has {@link LostFields}.
  */
 final class JavaSerializer implements CacheValueSerializer {
 
+    private static final class Output extends ObjectOutputStream {
+        private final List<Object> suspects;
+
+        Output(OutputStream bytes, List<Object> suspects) throws IOException {
+            super(bytes);
+            this.suspects = suspects;
+            enableReplaceObject(true);
+        }
+
+        @Override
+        protected void writeClassDescriptor(ObjectStreamClass description) throws IOException {
+            writeInt(ClassNumbers.of(description.forClass()));
+        }
+
+        @Override
+        protected @Nullable Object replaceObject(@Nullable Object object) {
+            if (object != null && LostFields.arePossibleIn(object.getClass())) {
+                suspects.add(object);
+            }
+            return object;
+        }
+    }
+
     private final @Nullable ClassLoader classLoader;
-    private final Map<Class<?>, Integer> numbers = new ConcurrentHashMap<>();
-    private final List<ObjectStreamClass> descriptions = new CopyOnWriteArrayList<>();
 
     /** @param classLoader the application's, for the interfaces of proxies */
     JavaSerializer(@Nullable ClassLoader classLoader) {
@@ -31,13 +50,17 @@ final class JavaSerializer implements CacheValueSerializer {
 
     @Override
     public byte[] serialize(Object value) throws IOException {
+        List<Object> suspects = new ArrayList<>();
+        byte[] bytes = write(value, suspects);
+        for (Object suspect : suspects) {
+            LostFields.check(suspect, () -> deserialize(write(suspect, new ArrayList<>())));
+        }
+        return bytes;
+    }
+
+    private static byte[] write(Object value, List<Object> suspects) throws IOException {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
-        try (ObjectOutputStream out = new ObjectOutputStream(bytes) {
-            @Override
-            protected void writeClassDescriptor(ObjectStreamClass description) throws IOException {
-                writeInt(numbers.computeIfAbsent(description.forClass(), _ -> add(description)));
-            }
-        }) {
+        try (ObjectOutputStream out = new Output(bytes, suspects)) {
             out.writeObject(value);
         }
         return bytes.toByteArray();
@@ -47,8 +70,12 @@ final class JavaSerializer implements CacheValueSerializer {
     public Object deserialize(byte[] bytes) throws IOException {
         try (ObjectInputStream in = new ConfigurableObjectInputStream(new ByteArrayInputStream(bytes), classLoader) {
             @Override
-            protected ObjectStreamClass readClassDescriptor() throws IOException {
-                return descriptions.get(readInt());
+            protected ObjectStreamClass readClassDescriptor() throws IOException, ClassNotFoundException {
+                Class<?> type = ClassNumbers.find(readInt());
+                if (type == null) {
+                    throw new ClassNotFoundException("it has been unloaded");
+                }
+                return ObjectStreamClass.lookupAny(type);
             }
 
             @Override
@@ -60,10 +87,5 @@ final class JavaSerializer implements CacheValueSerializer {
         } catch (ClassNotFoundException e) {
             throw new IOException("A class of the value is out of reach: " + e.getMessage(), e);
         }
-    }
-
-    private synchronized int add(ObjectStreamClass description) {
-        descriptions.add(description);
-        return descriptions.size() - 1;
     }
 }

@@ -1,51 +1,55 @@
 package io.slabpool.spring.caching;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.slabpool.spring.caching.Codec.Encoded;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Caffeine's entry for a value that is being loaded. Those who wait for it get the bytes from {@link #outcome}, so that
- * they are served even if the value finds no room or is evicted at once.
- */
-final class Load extends CompletableFuture<@Nullable StoredValue> {
+/** A value that one caller is loading, and that others may wait for. */
+final class Load {
 
-    /** Dropped at the end, since Caffeine keeps this object and the bytes must not stay on the heap. */
-    private volatile @Nullable CompletableFuture<Encoded> outcome = new CompletableFuture<>();
+    private static final long LOOK_EVERY_MILLIS = 100;
 
-    private volatile @Nullable Thread loader;
+    final Key key;
+    final long start = System.nanoTime();
 
-    /** Returns what the entry's load will yield, or null if there is none in progress. The bytes are shared. */
-    static @Nullable CompletableFuture<Encoded> outcome(@Nullable CompletableFuture<?> entry) {
-        return entry instanceof Load load ? load.outcome : null;
+    /**
+     * The value's bytes, which everyone shares; the failure; or null, if those who wait should load for themselves. They
+     * are served from here even if the value finds no room, or is evicted at once.
+     */
+    final CompletableFuture<byte @Nullable []> outcome = new CompletableFuture<>();
+
+    /** The thread that runs a blocking loader. */
+    volatile @Nullable Thread loader;
+
+    /**
+     * Set when the loading call is left, in whatever way. A thread that has run out of stack or heap may be unable to end
+     * the load, but it can always write a field.
+     */
+    volatile boolean abandoned;
+
+    /** Whether the value is out of date. Guarded by this object. */
+    boolean cancelled;
+
+    Load(Key key) {
+        this.key = key;
     }
 
-    /** Returns whether waiting for the entry would be waiting for oneself. */
-    static boolean isRunByCaller(CompletableFuture<?> entry) {
-        return entry instanceof Load load && Thread.currentThread().equals(load.loader);
+    boolean isRunByCaller() {
+        return Thread.currentThread().equals(loader);
     }
 
-    void runByCaller() {
-        loader = Thread.currentThread();
-    }
-
-    /** @param stored null if the value is not to be cached */
-    void succeed(Encoded value, @Nullable StoredValue stored) {
-        end(stored).complete(value);
-    }
-
-    void fail(Throwable failure) {
-        end(null).completeExceptionally(failure);
-    }
-
-    /** Given null, Caffeine drops the entry. Given the failure, it would log it as well. */
-    private CompletableFuture<Encoded> end(@Nullable StoredValue stored) {
-        CompletableFuture<Encoded> waiters = requireNonNull(outcome);
-        complete(stored);
-        outcome = null;
-        loader = null;
-        return waiters;
+    /** Returns the outcome, or throws it as a cause. */
+    byte @Nullable [] await() throws InterruptedException, ExecutionException {
+        while (!abandoned) {
+            try {
+                return outcome.get(LOOK_EVERY_MILLIS, MILLISECONDS);
+            } catch (TimeoutException _) {
+                // it may have been abandoned
+            }
+        }
+        return outcome.isDone() ? outcome.get() : null;
     }
 }

@@ -2,30 +2,45 @@ package io.slabpool.spring.caching;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import io.slabpool.spring.caching.Codec.Encoded;
+import io.slabpool.Store;
+import io.slabpool.StoreStats;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.support.SimpleValueWrapper;
+import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.serializer.support.SerializationFailedException;
 
 /** Spring's cache contract on a {@link Store}. Whoever loads a value gets that very object, and everyone else a copy. */
 final class PoolCache implements Cache {
 
+    final Store store;
+    final Loads loads;
+
     private final String name;
-    private final Store store;
+    private final Keys keys = new Keys();
     private final Codec codec;
+    private final WriteFailures failures;
+    private final Object nativeCache;
 
-    PoolCache(String name, Store store, CacheValueSerializer serializer) {
+    /** Calls that were served by another's load, which the store knows nothing of. */
+    private final LongAdder joined = new LongAdder();
+
+    private final LongAdder puts = new LongAdder();
+
+    PoolCache(String name, Store.Builder store, CacheValueSerializer serializer, WriteFailures failures) {
         this.name = name;
-        this.store = store;
+        this.store = store.keyTracker(keys).build();
+        this.loads = new Loads(this.store);
         this.codec = new Codec(name, serializer);
-    }
-
-    Store store() {
-        return store;
+        this.failures = failures;
+        this.nativeCache = Library.CAFFEINE.isPresent() ? CaffeineView.of(this) : this.store;
     }
 
     @Override
@@ -35,21 +50,14 @@ final class PoolCache implements Cache {
 
     @Override
     public Object getNativeCache() {
-        return store.values;
+        return nativeCache;
     }
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
-        StoredValue stored = store.values.getIfPresent(key);
-        while (stored != null) {
-            ValueWrapper value = read(key, stored);
-            if (value != null) {
-                return value;
-            }
-            StoredValue successor = store.values.policy().getIfPresentQuietly(key);
-            stored = stored.equals(successor) ? null : successor;
+        try (Key found = keys.find(key)) {
+            return wrap(found, store.get(found.bytes));
         }
-        return null;
     }
 
     @Override
@@ -65,191 +73,283 @@ final class PoolCache implements Cache {
 
     @Override
     public <T> @Nullable T get(Object key, Callable<T> loader) {
-        Load load = new Load();
-        ValueWrapper present = awaitOrClaim(key, load);
-        if (present != null) {
-            return cast(present.get());
-        }
-        load.runByCaller();
-        T value;
-        try {
-            value = loader.call();
-        } catch (Exception e) {
-            load.fail(e);
-            if (e instanceof InterruptedException) {
-                Thread.currentThread().interrupt();
+        try (Key opened = keys.open(key)) {
+            while (true) {
+                Load other = loads.find(opened);
+                byte[] bytes = other == null ? store.get(opened.bytes) : await(other, key, loader);
+                if (bytes == null && other == null) {
+                    Load load = new Load(opened);
+                    try {
+                        if (loads.claim(load) && (bytes = storedSinceMiss(load)) == null) {
+                            return run(load, key, loader);
+                        }
+                    } finally {
+                        load.abandoned = true;
+                    }
+                }
+                if (bytes != null) {
+                    return cast(decode(opened, bytes));
+                }
             }
-            throw new ValueRetrievalException(key, loader, e);
-        } catch (Throwable e) {
-            load.fail(e);
-            throw e;
         }
-        finish(load, value);
-        return value;
     }
 
     @Override
     public @Nullable CompletableFuture<?> retrieve(Object key) {
-        CompletableFuture<Encoded> loading = Load.outcome(store.entries.asMap().get(key));
-        try {
-            ValueWrapper value = get(key);
-            if (value != null) {
-                return completedFuture(value);
+        try (Key found = keys.find(key)) {
+            Load load = loads.find(found);
+            if (load != null) {
+                joined.increment();
+                return load.outcome.handle(
+                        (shared, _) -> shared == null ? null : new SimpleValueWrapper(copyOf(shared)));
             }
+            ValueWrapper value = wrap(found, store.get(found.bytes));
+            return value == null ? null : completedFuture(value);
         } catch (SerializationFailedException e) {
             return CompletableFuture.failedFuture(e);
         }
-        return loading == null ? null : loading.handle((shared, _) -> copyOf(shared));
     }
 
     @Override
     public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-        Load load = new Load();
-        while (true) {
-            CompletableFuture<StoredValue> entry = claim(key, load);
-            if (entry == null) {
-                return start(load, loader);
-            }
-            CompletableFuture<Encoded> loading = Load.outcome(entry);
-            if (loading != null) {
-                return loading.thenApply(shared -> cast(codec.decode(shared.copy())));
-            }
-            try {
-                ValueWrapper value = readOrDrop(key, entry);
-                if (value != null) {
-                    return completedFuture(cast(value.get()));
+        try (Key opened = keys.open(key)) {
+            while (true) {
+                Load other = loads.find(opened);
+                if (other != null) {
+                    joined.increment();
+                    return other.outcome.thenCompose(
+                            shared -> shared == null ? retrieve(key, loader) : completedFuture(cast(copyOf(shared))));
                 }
-            } catch (SerializationFailedException e) {
-                return CompletableFuture.failedFuture(e);
+                byte[] bytes = store.get(opened.bytes);
+                if (bytes == null) {
+                    Load load = new Load(opened);
+                    boolean started = false;
+                    try {
+                        if (loads.claim(load) && (bytes = storedSinceMiss(load)) == null) {
+                            CompletableFuture<T> result = start(load, key, loader);
+                            started = true;
+                            return result;
+                        }
+                    } finally {
+                        load.abandoned = !started;
+                    }
+                }
+                if (bytes != null) {
+                    return decodeAsync(opened, bytes);
+                }
             }
         }
     }
 
     @Override
     public void put(Object key, @Nullable Object value) {
-        try {
-            store.put(key, codec.encode(value));
-        } catch (SerializationFailedException e) {
-            evict(key); // the older value is out of date
-            throw e;
+        try (Key opened = keys.open(key)) {
+            loads.cancel(opened);
+            boolean written = false;
+            try {
+                written = store.put(opened.bytes, codec.encode(value));
+            } catch (SerializationFailedException e) {
+                failures.inPut(e);
+            } finally {
+                if (written) {
+                    puts.increment();
+                } else {
+                    store.remove(opened.bytes); // the older value is out of date
+                }
+            }
         }
     }
 
     @Override
     public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-        Load load = new Load();
-        ValueWrapper present = awaitOrClaim(key, load);
-        if (present == null) {
-            finish(load, value);
+        try (Key opened = keys.open(key)) {
+            Load load = loads.find(opened);
+            byte[] bytes = load == null || load.isRunByCaller() ? null : awaitQuietly(load);
+            bytes = bytes != null ? bytes : store.get(opened.bytes);
+            bytes = bytes != null ? bytes : store.putIfAbsent(opened.bytes, codec.encode(value));
+            if (bytes == null) {
+                loads.cancel(opened);
+                puts.increment();
+            }
+            return wrap(opened, bytes);
         }
-        return present;
     }
 
     @Override
     public void evict(Object key) {
-        store.values.invalidate(key);
+        evictIfPresent(key);
     }
 
     @Override
     public boolean evictIfPresent(Object key) {
-        return store.entries.asMap().remove(key) != null;
+        try (Key found = keys.find(key)) {
+            boolean loading = loads.cancel(found);
+            return store.remove(found.bytes) || loading;
+        }
     }
 
     @Override
     public void clear() {
-        store.clear();
+        invalidate();
     }
 
     @Override
     public boolean invalidate() {
-        boolean hadEntries = store.entries.asMap().keySet().iterator().hasNext();
-        clear();
+        boolean hadEntries = loads.cancelAll() || store.keys().iterator().hasNext();
+        store.clear();
         return hadEntries;
     }
 
-    /** Returns the key's entry, or null if it had none and now has {@code load}, which the caller must then end. */
-    @SuppressWarnings("ReferenceEquality")
-    private @Nullable CompletableFuture<StoredValue> claim(Object key, Load load) {
-        CompletableFuture<StoredValue> entry = store.entries.get(key, (_, _) -> load);
-        return entry == load ? null : entry;
-    }
-
-    /** Returns the key's value once any load of it has ended, or null if it has none and {@code load} has its place. */
-    private @Nullable ValueWrapper awaitOrClaim(Object key, Load load) {
-        while (true) {
-            CompletableFuture<StoredValue> entry = claim(key, load);
-            if (entry == null) {
-                return null;
-            }
-            if (Load.isRunByCaller(entry)) {
-                throw new IllegalStateException(
-                        "The loader of key '" + key + "' in cache '" + name + "' asks for that same key");
-            }
-            CompletableFuture<Encoded> loading = Load.outcome(entry);
-            ValueWrapper value = loading != null ? await(loading) : readOrDrop(key, entry);
-            if (value != null) {
-                return value;
-            }
+    /** Reads a value without that counting as a use. */
+    @Nullable
+    ValueWrapper peek(Object key) {
+        try (Key found = keys.find(key)) {
+            return wrap(found, store.peek(found.bytes));
         }
     }
 
-    private <T> CompletableFuture<T> start(Load load, Supplier<CompletableFuture<T>> loader) {
+    Stream<Object> keys() {
+        return StreamSupport.stream(store.keys().spliterator(), false).mapMulti((bytes, objects) -> {
+            Object key = keys.objectOf(bytes);
+            if (key != null) {
+                objects.accept(key);
+            }
+        });
+    }
+
+    long hits(StoreStats stats) {
+        return stats.hits() + joined.sum();
+    }
+
+    long puts() {
+        return puts.sum() + loads.successes.sum();
+    }
+
+    /** Another load may have ended between the miss and the claim. If so, this ends the claim and returns its value. */
+    private byte @Nullable [] storedSinceMiss(Load load) {
+        byte[] bytes = store.peek(load.key.bytes);
+        if (bytes != null) {
+            loads.end(load, bytes.clone());
+        }
+        return bytes;
+    }
+
+    private <T> @Nullable T run(Load load, Object key, Callable<T> loader) {
+        load.loader = Thread.currentThread();
+        T value;
+        try {
+            value = loader.call();
+        } catch (Exception e) {
+            if (e instanceof InterruptedException) {
+                Thread.currentThread().interrupt();
+            }
+            loads.fail(load, isThreadsOwn(e) ? null : e);
+            throw new ValueRetrievalException(key, loader, e);
+        } catch (Throwable e) {
+            loads.fail(load, null);
+            throw e;
+        }
+        finish(load, key, value);
+        return value;
+    }
+
+    /** Spring wraps whatever a method throws, errors included. */
+    private static boolean isThreadsOwn(Exception failure) {
+        Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
+        return cause instanceof InterruptedException
+                || cause instanceof StackOverflowError
+                || Thread.currentThread().isInterrupted();
+    }
+
+    private <T> CompletableFuture<T> start(Load load, Object key, Supplier<CompletableFuture<T>> loader) {
         try {
             return loader.get()
                     .whenComplete((value, failure) -> {
                         if (failure == null) {
-                            finish(load, value);
+                            finish(load, key, value);
                         } else {
-                            load.fail(failure);
+                            loads.fail(load, failure);
                         }
                     })
                     .copy(); // cancelling the stage above would skip its action, and leave the load open for good
         } catch (Throwable e) {
-            load.fail(e);
+            loads.fail(load, e);
             throw e;
         }
     }
 
-    private void finish(Load load, @Nullable Object value) {
-        Encoded shared;
-        StoredValue stored;
+    private void finish(Load load, Object key, @Nullable Object value) {
         try {
-            Encoded encoded = codec.encode(value);
+            byte[] bytes = codec.encode(value);
             // The caller gets its array back, and may change it while those who waited are still copying.
-            shared = value instanceof byte[] ? encoded.copy() : encoded;
-            stored = store.allocate(encoded);
-        } catch (Throwable e) {
-            load.fail(e);
-            throw e;
-        }
-        load.succeed(shared, stored);
-    }
-
-    /** Decodes on the thread that waited, and returns null if the load has failed. */
-    private @Nullable ValueWrapper await(CompletableFuture<Encoded> loading) {
-        return copyOf(loading.exceptionally(_ -> null).join());
-    }
-
-    private @Nullable ValueWrapper copyOf(@Nullable Encoded shared) {
-        return shared == null ? null : new SimpleValueWrapper(codec.decode(shared.copy()));
-    }
-
-    /** Reads an entry whose load is over. If its value is gone, so is the entry when this returns. */
-    private @Nullable ValueWrapper readOrDrop(Object key, CompletableFuture<StoredValue> entry) {
-        StoredValue stored = entry.join();
-        ValueWrapper value = stored == null ? null : read(key, stored);
-        if (value == null) {
-            store.entries.asMap().remove(key, entry);
-        }
-        return value;
-    }
-
-    private @Nullable ValueWrapper read(Object key, StoredValue stored) {
-        Encoded encoded = stored.read();
-        try {
-            return encoded == null ? null : new SimpleValueWrapper(codec.decode(encoded));
+            loads.succeed(load, value instanceof byte[] ? bytes.clone() : bytes);
         } catch (SerializationFailedException e) {
-            evict(key); // or every later call would fail as well
+            loads.fail(load, e);
+            failures.inLoad(e, this, key);
+        } finally {
+            load.abandoned = true;
+            loads.end(load, null); // if an error has left it open
+        }
+    }
+
+    /** Returns a copy of the load's bytes, or null if the caller should try again. */
+    private byte @Nullable [] await(Load load, Object key, Callable<?> loader) {
+        if (load.isRunByCaller()) {
+            throw new IllegalStateException(
+                    "The loader of key '" + key + "' in cache '" + name + "' asks for that same key");
+        }
+        try {
+            return joined(load.await());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new ValueRetrievalException(key, loader, e);
+        } catch (ExecutionException e) {
+            throw e.getCause() instanceof SerializationFailedException unserializable
+                    ? unserializable
+                    : new ValueRetrievalException(key, loader, e.getCause());
+        }
+    }
+
+    private byte @Nullable [] awaitQuietly(Load load) {
+        try {
+            return joined(load.await());
+        } catch (InterruptedException _) {
+            Thread.currentThread().interrupt();
+            return null;
+        } catch (ExecutionException _) {
+            return null;
+        }
+    }
+
+    private byte @Nullable [] joined(byte @Nullable [] shared) {
+        if (shared == null) {
+            return null;
+        }
+        joined.increment();
+        return shared.clone();
+    }
+
+    private @Nullable Object copyOf(byte[] shared) {
+        return codec.decode(shared.clone());
+    }
+
+    private @Nullable ValueWrapper wrap(Key key, byte @Nullable [] bytes) {
+        return bytes == null ? null : new SimpleValueWrapper(decode(key, bytes));
+    }
+
+    private <T> CompletableFuture<T> decodeAsync(Key key, byte[] bytes) {
+        try {
+            return completedFuture(cast(decode(key, bytes)));
+        } catch (SerializationFailedException e) {
+            return CompletableFuture.failedFuture(e);
+        }
+    }
+
+    private @Nullable Object decode(Key key, byte[] bytes) {
+        try {
+            return codec.decode(bytes);
+        } catch (SerializationFailedException e) {
+            store.remove(key.bytes); // or every later call would fail as well
             throw e;
         }
     }

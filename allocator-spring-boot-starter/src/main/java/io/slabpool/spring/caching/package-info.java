@@ -1,4 +1,4 @@
-/** A Spring {@code CacheManager} that keeps its values off the heap, as the movable blocks of a pool. */
+/** A Spring {@code CacheManager} that keeps its entries off the heap, in the stores of a pool. */
 @NullMarked
 package io.slabpool.spring.caching;
 

@@ -6,13 +6,14 @@ import static io.slabpool.spring.Sources.yaml;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
 import io.slabpool.spring.Docs;
 import io.slabpool.spring.Jvm;
-import io.slabpool.spring.caching.CachingProperties.Limits;
+import io.slabpool.spring.caching.CacheSettings.Serializer;
 import java.io.File;
 import java.io.Serializable;
 import java.time.Duration;
@@ -35,6 +36,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.cache.caffeine.CaffeineCache;
 import org.springframework.cache.caffeine.CaffeineCacheManager;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
 import org.springframework.cache.support.NoOpCacheManager;
@@ -73,6 +75,11 @@ class AllocatorCachingAutoConfigurationTest {
         @Cacheable("books")
         public CompletableFuture<Book> future(int key) {
             return completedFuture(plain(key));
+        }
+
+        @Cacheable("books")
+        public CompletableFuture<Optional<Book>> futureOptional(int key) {
+            return completedFuture(Optional.of(plain(key)));
         }
 
         @Cacheable(cacheNames = "books", sync = true)
@@ -126,12 +133,17 @@ class AllocatorCachingAutoConfigurationTest {
             assertThat(library.mono(5).block()).isEqualTo(library.mono(5).block());
             assertThat(library.flux(6).collectList().block())
                     .isEqualTo(library.flux(6).collectList().block());
-            assertThat(pool.stats().movableBlocks()).isEqualTo(6);
+            assertThat(library.futureOptional(7).join())
+                    .isPresent()
+                    .isEqualTo(library.futureOptional(7).join());
+            assertThat(pool.stats().movableBlocks())
+                    .as("the entries and their index")
+                    .isEqualTo(8 + 1);
 
             Book before = library.plain(1);
             library.forget();
             assertThat(library.plain(1)).isNotEqualTo(before);
-            assertThat(pool.stats().liveBlocks()).isOne();
+            assertThat(pool.stats().liveBlocks()).isEqualTo(1 + 1);
 
             context.close();
             assertThat(pool.stats().liveBlocks()).isZero();
@@ -162,10 +174,17 @@ class AllocatorCachingAutoConfigurationTest {
         withoutCaching.withPropertyValues(ON).run(context -> assertThat(context).doesNotHaveBean(CacheManager.class));
         on.withPropertyValues("spring.cache.type=none")
                 .run(context -> assertThat(context).hasSingleBean(NoOpCacheManager.class));
-        on.withPropertyValues("spring.cache.type=caffeine", "spring.cache.caffeine.spec=maximumSize=5")
+        on.withPropertyValues("spring.cache.type=caffeine", "spring.cache.jcache.provider=com.example.Provider")
                 .run(context -> assertThat(context).hasSingleBean(PoolCacheManager.class));
+        off.withPropertyValues("allocator.caching.time-to-live=1s")
+                .run(context -> assertThat(context).hasSingleBean(CaffeineCacheManager.class));
 
-        assertThat(output).contains("@EnableCaching", "spring.cache.type is none", "caffeine.spec has no effect");
+        assertThat(output)
+                .contains(
+                        "@EnableCaching",
+                        "spring.cache.type is none",
+                        "spring.cache.jcache.provider has no effect",
+                        "allocator.caching.time-to-live has no effect, because allocator.caching.pool is not set");
     }
 
     @Test
@@ -184,26 +203,30 @@ class AllocatorCachingAutoConfigurationTest {
                           time-to-live: 10m
                           max-size: 2MB
                           caches:
-                            userProfiles: {time-to-idle: 1m}
+                            userProfiles: {time-to-idle: 1m, max-entries: 5, serializer: fory}
                             "[com.shop.Order]": {time-to-live: 0}
                         """))
                 .withInitializer(variables(Map.of(
                         "ALLOCATOR_CACHING_CACHES_USERPROFILES_MAXSIZE", "1MB",
+                        "ALLOCATOR_CACHING_CACHES_PRICELIST_ONHEAP", "true",
                         "ALLOCATOR_CACHING_CACHES_PRICELIST_TIMETOLIVE", "5s")))
                 .run(context -> {
                     CachingProperties properties = context.getBean(CachingProperties.class);
                     Duration usual = Duration.ofMinutes(10);
                     DataSize size = DataSize.ofMegabytes(2);
-                    assertThat(properties.limitsOf("other")).isEqualTo(new Limits(usual, null, size));
-                    assertThat(properties.limitsOf("userProfiles"))
-                            .isEqualTo(new Limits(usual, Duration.ofMinutes(1), DataSize.ofMegabytes(1)));
-                    assertThat(properties.limitsOf("price-list"))
-                            .isEqualTo(new Limits(Duration.ofSeconds(5), null, size));
+                    assertThat(properties.settingsOf("other"))
+                            .isEqualTo(new CacheSettings(usual, null, size, null, null, null));
+                    assertThat(properties.settingsOf("userProfiles"))
+                            .isEqualTo(new CacheSettings(
+                                    usual, Duration.ofMinutes(1), DataSize.ofMegabytes(1), 5L, Serializer.FORY, null));
+                    assertThat(properties.settingsOf("price-list"))
+                            .isEqualTo(new CacheSettings(Duration.ofSeconds(5), null, size, null, null, true));
+                    assertThat(properties.settingsOf("com.shop.Order").timeToLive())
+                            .isZero();
 
-                    PoolCache orders = context.getBean(PoolCacheManager.class).getCache("com.shop.Order");
-                    assertThat(orders.store().values.policy().expireAfterWrite())
-                            .isEmpty();
-                    assertThat(orders.store().limit()).isEqualTo(size.toBytes());
+                    PoolCache orders =
+                            (PoolCache) context.getBean(CacheManager.class).getCache("com.shop.Order");
+                    assertThat(orders.store.stats().limitBytes()).isEqualTo(size.toBytes());
                 });
     }
 
@@ -226,6 +249,9 @@ class AllocatorCachingAutoConfigurationTest {
             allocator.caching.time-to-live=soon           | allocator.caching.time-to-live
             allocator.caching.time-to-idle=-1s            | Change allocator.caching.time-to-idle
             allocator.caching.caches.books.max-size=0     | Change allocator.caching.caches.books.max-size
+            allocator.caching.max-entries=0               | Change allocator.caching.max-entries
+            allocator.caching.serializer=kryo             | allocator.caching.serializer
+            allocator.caching.caches.books.on-heap=maybe  | allocator.caching.caches.books.on-heap
             allocator.caching.caches.boks.max-size=1MB    | spring.cache.cache-names allows only [books]
             """)
     void aWrongSettingStopsStartup(String property, String report) {
@@ -235,15 +261,19 @@ class AllocatorCachingAutoConfigurationTest {
 
     @ParameterizedTest
     @CsvSource(delimiter = ';', textBlock = """
-            caffeine-.*; Add the dependency com.github.ben-manes.caffeine:caffeine
-            .*(boot-cache|context-support|actuator|health|boot-micrometer).*|micrometer-(core|jakarta|registry).*; got one
+            (caffeine|fory)-.*; spring.cache.caffeine.spec=maximumSize=5; got one
+            caffeine-.*; allocator.caching.on-heap=true; Add the dependency com.github.ben-manes.caffeine:caffeine
+            .*(boot-cache|context-support).*; allocator.caching.on-heap=true; Add the dependency org.springframework.boot:spring-boot-starter-cache
+            fory-.*; allocator.caching.caches.a.serializer=fory; Add the dependency org.apache.fory:fory-core
+            .*(caffeine|fory|boot-cache|context-support|actuator|health|boot-micrometer).*|micrometer-(core|jakarta|registry).*; a=b; got one
             """)
-    void onlyCaffeineIsRequired(String excludedJars, String expected) throws Exception {
+    void noLibraryIsRequiredUntilAPropertyAsksForIt(String excludedJars, String property, String expected)
+            throws Exception {
         List<String> classPath = Jvm.CLASS_PATH.stream()
                 .filter(entry -> !new File(entry).getName().matches(excludedJars + "|.*(jetty|web|netty).*"))
                 .toList();
 
-        assertThat(Jvm.java(classPath, Map.of(), App.class.getName(), "--" + ON[0], "--" + ON[1]))
+        assertThat(Jvm.java(classPath, Map.of(), App.class.getName(), "--" + ON[0], "--" + ON[1], "--" + property))
                 .contains(expected)
                 .doesNotContain("NoClassDefFoundError");
     }
@@ -266,6 +296,52 @@ class AllocatorCachingAutoConfigurationTest {
     }
 
     @Test
+    void aCacheOnTheHeapIsPlainCaffeineWithTheSameLimitsAndMeters(CapturedOutput output) throws Exception {
+        try (var app = Apps.serve(
+                App.class,
+                ON[0],
+                ON[1],
+                "spring.cache.cache-names=books,other",
+                "allocator.caching.caches.books.on-heap=true",
+                "allocator.caching.max-entries=7",
+                "management.endpoints.web.exposure.include=*")) {
+            var books = (CaffeineCache) app.getBean(CacheManager.class).getCache("books");
+            Object value = new Object();
+
+            assertThat(books.retrieve(1, () -> completedFuture(value)).join())
+                    .isSameAs(books.get(1).get());
+
+            assertThat(books.getNativeCache().policy().eviction().orElseThrow().getMaximum())
+                    .isEqualTo(7);
+            assertThat(Apps.get(app, "/actuator/prometheus").body())
+                    .contains("cache_size{cache=\"books\",cache_manager=\"cacheManager\",name=\"books\"} 1.0")
+                    .contains("cache_size{cache=\"other\"");
+        }
+        assertThat(output).doesNotContain("WARN");
+    }
+
+    @Test
+    void theMetersOfThousandsOfCachesGoInOnePass() {
+        AtomicInteger listings = new AtomicInteger();
+        MeterRegistry registry = new SimpleMeterRegistry() {
+            @Override
+            public List<Meter> getMeters() {
+                listings.incrementAndGet();
+                return super.getMeters();
+            }
+        };
+        on.withBean(MeterRegistry.class, () -> registry).run(context -> {
+            for (int cache = 0; cache < 3000; cache++) {
+                context.getBean(CacheManager.class).getCache("cache" + cache).put(1, "value");
+            }
+            listings.set(0);
+        });
+
+        assertThat(listings).hasValueLessThan(100);
+        assertThat(registry.getMeters()).isEmpty();
+    }
+
+    @Test
     void theEndpointAndTheScrapeShowTheCaches() throws Exception {
         try (var app = Apps.serve(App.class, ON[0], ON[1], "management.endpoints.web.exposure.include=*")) {
             var books = app.getBean(CacheManager.class).getCache("books");
@@ -279,7 +355,7 @@ class AllocatorCachingAutoConfigurationTest {
             assertThat(Apps.get(app, "/actuator/prometheus").body())
                     .contains("cache_gets_total{" + boots + ",result=\"hit\"} 2.0")
                     .contains("cache_gets_total{" + boots + ",result=\"miss\"} 1.0")
-                    .contains("allocator_caching_used_bytes{" + ours + "} 1024.0")
+                    .contains("allocator_caching_used_bytes{" + ours + "} 1152.0")
                     .contains("allocator_caching_rejections_total{" + ours + ",reason=\"too-large\"} 1.0");
             assertThat(Apps.get(app, "/actuator/caches/books").body()).contains("\"cacheManager\":\"cacheManager\"");
             assertThat(Apps.get(app, "/actuator/configprops/allocator.caching").body())

@@ -3,15 +3,16 @@ package io.slabpool.spring.caching;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slabpool.VariablePool;
-import io.slabpool.spring.caching.CachingProperties.Limits;
 import java.time.Duration;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.AfterEach;
 
-/** Caches on a pool and a clock of the test's own. Every test ends with the proof that it has leaked no block. */
+/**
+ * Caches on an aged pool and a clock of the test's own. Every test ends with the proof that it has leaked no block.
+ */
 abstract class CacheFixture {
 
     static final int KB = 1 << 10;
@@ -22,23 +23,28 @@ abstract class CacheFixture {
     final PoolCache cache;
 
     private final AtomicLong nanos = new AtomicLong();
-    private final Map<String, Limits> limits = new HashMap<>();
+    private final Map<String, CacheSettings> settings = new HashMap<>();
 
     CacheFixture(long poolSize) {
         pool = VariablePool.builder("values").maxSize(poolSize).build();
-        manager = new PoolCacheManager(
-                pool,
-                new CachingProperties("values", null, null, null, limits),
-                List.of(),
-                new JavaSerializer(getClass().getClassLoader()),
-                nanos::get);
-        cache = manager.getCache("books");
+        manager = Caches.managerOf(pool, name -> settings.getOrDefault(name, CacheSettings.NONE), nanos::get);
+        cache = cacheNamed("books");
+        PoolCache earlier = cacheNamed("earlier");
+        Random random = new Random(0);
+        for (int key = 0; key < 2000; key++) {
+            earlier.put(key, "x".repeat(random.nextInt(2 * KB)));
+        }
+        earlier.clear();
     }
 
-    PoolCache cacheWith(Limits own) {
-        String name = "limited" + limits.size();
-        limits.put(name, own);
-        return manager.getCache(name);
+    final PoolCache cacheNamed(String name) {
+        return (PoolCache) manager.getCache(name);
+    }
+
+    PoolCache cacheWith(CacheSettings own) {
+        String name = "limited" + settings.size();
+        settings.put(name, own);
+        return cacheNamed(name);
     }
 
     void pass(Duration time) {
@@ -49,14 +55,19 @@ abstract class CacheFixture {
         return pool.stats().liveBlocks();
     }
 
+    static long entriesOf(PoolCache cache) {
+        return cache.store.stats().entries();
+    }
+
     @AfterEach
     void closingFreesEveryBlock() {
         manager.close();
         try (pool) {
             assertThat(liveBlocks()).as("live blocks").isZero();
             assertThat(manager.getCacheNames())
-                    .allSatisfy(name ->
-                            assertThat(manager.getCache(name).store().held()).isZero());
+                    .allSatisfy(
+                            name -> assertThat(cacheNamed(name).store.stats().usedBytes())
+                                    .isZero());
         }
     }
 }

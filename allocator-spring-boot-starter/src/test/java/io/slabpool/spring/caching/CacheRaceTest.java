@@ -25,6 +25,19 @@ import org.springframework.cache.Cache.ValueWrapper;
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class CacheRaceTest extends CacheFixture {
 
+    /** A key that stays on the heap, and takes over the serial numbers of others. */
+    record Colliding(int number) {
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Colliding that && number == that.number;
+        }
+
+        @Override
+        public int hashCode() {
+            return number / 16;
+        }
+    }
+
     private final LongAdder hits = new LongAdder();
 
     CacheRaceTest() {
@@ -34,7 +47,7 @@ class CacheRaceTest extends CacheFixture {
     @ParameterizedTest
     @CsvSource({"4, false", "200, false", "1000, true"})
     void readersGetTheirKeysValueOrAMissWhileBlocksAreEvictedAndMoved(int threads, boolean virtual) throws Exception {
-        List<PoolCache> caches = List.of(cache, manager.getCache("second"), manager.getCache("third"));
+        List<PoolCache> caches = List.of(cache, cacheNamed("second"), cacheNamed("third"));
 
         race(threads, virtual, thread -> {
             SplittableRandom random = new SplittableRandom(thread);
@@ -43,18 +56,15 @@ class CacheRaceTest extends CacheFixture {
             }
         });
 
-        caches.forEach(each -> each.store().settle());
-        assertThat(liveBlocks())
-                .isEqualTo(caches.stream()
-                        .mapToLong(each -> each.store().values.estimatedSize())
-                        .sum());
+        assertThat(caches).allSatisfy(each -> assertThat(each.keys().count()).isEqualTo(entriesOf(each)));
         assertThat(hits.sum()).isGreaterThan(1000);
-        assertThat(cache.store().values.stats().evictionCount()).isGreaterThan(100);
+        assertThat(cache.store.stats().evictions()).isGreaterThan(100);
         assertThat(pool.stats().compactedBlocks()).isGreaterThan(100);
     }
 
     private void act(Cache target, SplittableRandom random) {
-        int key = random.nextInt(1500);
+        int number = random.nextInt(1500);
+        Object key = number % 2 == 0 ? number : new Colliding(number);
         int size = 8 + random.nextInt(64 << random.nextInt(10));
         int action = random.nextInt(10_000);
         if (action == 0) {
@@ -64,19 +74,19 @@ class CacheRaceTest extends CacheFixture {
         } else if (action < 500) {
             target.evict(key);
         } else if (action < 3000) {
-            target.put(key, valueOf(key, size));
+            target.put(key, valueOf(number, size));
         } else if (action < 4000) {
-            check(key, target.get(key, () -> valueOf(key, size)));
+            check(number, target.get(key, () -> valueOf(number, size)));
         } else if (action < 4500) {
             check(
-                    key,
-                    target.retrieve(key, () -> completedFuture(valueOf(key, size)))
+                    number,
+                    target.retrieve(key, () -> completedFuture(valueOf(number, size)))
                             .join());
         } else {
-            ValueWrapper found = action < 5000 ? target.putIfAbsent(key, valueOf(key, size)) : target.get(key);
+            ValueWrapper found = action < 5000 ? target.putIfAbsent(key, valueOf(number, size)) : target.get(key);
             if (found != null) {
                 hits.increment();
-                check(key, (byte[]) found.get());
+                check(number, (byte[]) found.get());
             }
         }
     }

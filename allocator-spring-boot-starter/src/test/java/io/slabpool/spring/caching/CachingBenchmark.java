@@ -3,29 +3,34 @@ package io.slabpool.spring.caching;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.slabpool.spring.Jvm;
+import io.slabpool.spring.Turns;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.IntStream;
+import java.util.concurrent.Callable;
 
 /** Prints the tables of docs/caching.md. Each contender has a JVM of its own, and only one works at a time. */
 public final class CachingBenchmark {
 
     private static final int ROUNDS = 7;
-    private static final int TURN_MILLIS = 200;
+    private static final int TURN_MILLIS = 300;
+    private static final int WARM_UP_MILLIS = 2000;
 
-    private record Row(String label, String workload, int threads, int warmUpMillis) {}
+    @SuppressWarnings("ArrayRecordComponent") // never compared
+    private record Row(String label, String workload, int... threads) {}
 
     private static final List<Row> ROWS = List.of(
-            new Row("Get a `byte[]`", "get", 1, 1000),
-            new Row("Get a `byte[]`", "get", 2, 200),
-            new Row("Replace a `byte[]`", "replace", 1, 1500),
-            new Row("Replace a `byte[]`", "replace", 2, 400),
-            new Row("Put a new `byte[]` in a full cache", "evict", 1, 1000),
-            new Row("Get a record", "get-record", 1, 3000),
-            new Row("Replace a record", "replace-record", 1, 1500));
+            new Row("Get, 200 B", "get-small", 1, 2, 200),
+            new Row("Get, 1 KB", "get-large", 1, 2, 200),
+            new Row("Put into an empty cache, 200 B", "fill-small", 1, 2, 200),
+            new Row("Replace, 200 B", "replace-small", 1, 2, 200),
+            new Row("Put into a full cache, 200 B", "evict-small", 1, 2, 200),
+            new Row("Put into a full cache, 1 KB", "evict-large", 1, 2, 200),
+            new Row("Get a record", "get-java", 1),
+            new Row("Replace a record", "replace-java", 1),
+            new Row("Get a record, with Fory", "get-fory", 1),
+            new Row("Replace a record, with Fory", "replace-fory", 1));
 
     private final List<Process> jvms = new ArrayList<>();
 
@@ -33,59 +38,60 @@ public final class CachingBenchmark {
 
     public static void main(String[] args) throws Exception {
         String part = args.length == 0 ? "all" : args[0];
-        if (!List.of("all", "speed", "memory").contains(part)) {
-            throw new IllegalArgumentException("Unknown benchmark '" + part + "': use all, speed or memory");
+        List<Row> rows = ROWS.stream()
+                .filter(row -> part.equals("all")
+                        || part.equals("speed")
+                        || row.workload().contains(part))
+                .toList();
+        if (rows.isEmpty() && !part.equals("memory") && !part.equals("hits")) {
+            throw new IllegalArgumentException(
+                    "Unknown benchmark '" + part + "': use all, speed, memory, hits, or one of "
+                            + ROWS.stream().map(Row::workload).toList());
         }
         CachingBenchmark benchmark = new CachingBenchmark();
         try {
-            if (!part.equals("memory")) {
-                benchmark.speed();
+            if (!rows.isEmpty()) {
+                benchmark.speed(rows);
                 benchmark.stop();
             }
-            if (!part.equals("speed")) {
+            if (part.equals("all") || part.equals("memory")) {
                 benchmark.memory();
             }
         } finally {
             benchmark.stop();
         }
+        if (part.equals("all") || part.equals("hits")) {
+            HitRatios.print(System.getProperty("traces", ""));
+        }
     }
 
-    private void speed() throws IOException {
+    private void speed(List<Row> rows) throws Exception {
         for (Contender contender : Contender.values()) {
             start(SpeedTrial.class, contender);
         }
-        for (Process jvm : jvms) {
-            answer(jvm);
-        }
         IO.println("| Thousands of calls a second | Threads | Slabpool | Ehcache | Caffeine | Slabpool over Ehcache |");
         IO.println("|---|---|---|---|---|---|");
-        for (Row row : ROWS) {
-            double[][] rates = new double[jvms.size()][ROUNDS];
-            for (Process jvm : jvms) {
-                turn(jvm, row, row.warmUpMillis());
+        for (Row row : rows) {
+            for (int threads : row.threads()) {
+                Turns.take(1, turns(row, threads, threads == 1 ? WARM_UP_MILLIS : WARM_UP_MILLIS / 4));
+                double[][] rates = Turns.take(ROUNDS, turns(row, threads, TURN_MILLIS));
+                IO.println(String.format(
+                        Locale.ROOT,
+                        "| %s | %d | %,.0f | %,.0f | %,.0f | %s |",
+                        row.label(),
+                        threads,
+                        Turns.median(rates[0]),
+                        Turns.median(rates[1]),
+                        Turns.median(rates[2]),
+                        Turns.spread("%.2f", Turns.ratios(rates[0], rates[1]))));
             }
-            for (int round = 0; round < ROUNDS; round++) {
-                for (int place = 0; place < jvms.size(); place++) {
-                    int who = (round + place) % jvms.size();
-                    rates[who][round] = turn(jvms.get(who), row, TURN_MILLIS) / 1000;
-                }
-            }
-            double[] ratios = IntStream.range(0, ROUNDS)
-                    .mapToDouble(round -> rates[0][round] / rates[1][round])
-                    .sorted()
-                    .toArray();
-            IO.println(String.format(
-                    Locale.ROOT,
-                    "| %s | %d | %,.0f | %,.0f | %,.0f | %.2f (%.2f to %.2f) |",
-                    row.label(),
-                    row.threads(),
-                    median(rates[0]),
-                    median(rates[1]),
-                    median(rates[2]),
-                    median(ratios),
-                    ratios[1],
-                    ratios[ROUNDS - 2]));
         }
+    }
+
+    private List<Callable<Double>> turns(Row row, int threads, int millis) {
+        return jvms.stream()
+                .<Callable<Double>>map(jvm -> () -> turn(jvm, row.workload() + " " + threads + " " + millis) / 1000)
+                .toList();
     }
 
     /** The JVMs are filled in turn, and then wait for the expiry side by side. */
@@ -99,12 +105,10 @@ public final class CachingBenchmark {
             columns.add((whenFull.get(who) + " " + answer(jvms.get(who))).split(" ", -1));
         }
         List<String> labels = List.of(
-                "Entries when full",
-                "Heap when full, MiB",
-                "Resident off the heap when full, MiB",
+                "Heap for each entry, B",
+                "Resident off the heap for each entry, B",
                 "Collector pauses in all, ms",
                 "Longest pause, ms",
-                "Entries after the expiry",
                 "Heap after the expiry, MiB",
                 "Resident off the heap after the expiry, MiB");
         IO.println("\n| | Slabpool | Ehcache | Caffeine |\n|---|---|---|---|");
@@ -121,6 +125,8 @@ public final class CachingBenchmark {
                         "-Xmx2g",
                         "-XX:+AlwaysPreTouch",
                         "-XX:+UseG1GC",
+                        "-XX:TrimNativeHeapInterval=1000",
+                        "--add-opens=java.base/java.lang.invoke=ALL-UNNAMED",
                         "--enable-native-access=ALL-UNNAMED",
                         "--sun-misc-unsafe-memory-access=allow",
                         "-Dslf4j.provider=org.slf4j.helpers.NOP_FallbackServiceProvider",
@@ -140,8 +146,8 @@ public final class CachingBenchmark {
         jvms.clear();
     }
 
-    private static double turn(Process jvm, Row row, int millis) throws IOException {
-        jvm.outputWriter(UTF_8).write(row.workload() + " " + row.threads() + " " + millis + "\n");
+    private static double turn(Process jvm, String order) throws IOException {
+        jvm.outputWriter(UTF_8).write(order + "\n");
         jvm.outputWriter(UTF_8).flush();
         return Double.parseDouble(answer(jvm));
     }
@@ -152,9 +158,5 @@ public final class CachingBenchmark {
             throw new IllegalStateException("A contender's JVM has ended early");
         }
         return line;
-    }
-
-    private static double median(double[] values) {
-        return Arrays.stream(values).sorted().toArray()[values.length / 2];
     }
 }

@@ -4,13 +4,16 @@ import static io.slabpool.spring.Contexts.starter;
 import static io.slabpool.spring.Sources.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.slabpool.spring.Docs;
+import java.lang.ref.WeakReference;
 import java.math.BigDecimal;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,9 +44,11 @@ class CachingManualTest {
             import tools.jackson.databind.*;
             import tools.jackson.databind.json.*;
             import tools.jackson.databind.jsontype.*;
+            enum Genre { NOVEL }
             record Order(long id, List<Book> books, java.time.Instant placed) {}
             """;
 
+    private static Path classes;
     private static URLClassLoader application;
 
     @BeforeAll
@@ -54,6 +59,7 @@ class CachingManualTest {
         String[] arguments = {"-proc:none", "-parameters", "-d", dir.toString(), "-cp", classPath, source.toString()};
         assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, arguments))
                 .isZero();
+        classes = dir;
         application = new URLClassLoader(new URL[] {dir.toUri().toURL()});
     }
 
@@ -72,6 +78,34 @@ class CachingManualTest {
 
             assertThat(cache.get(1).get()).isEqualTo(book).isNotSameAs(book);
         });
+    }
+
+    @Test
+    void noClassIsKeptOnceItsEntriesHaveGone() throws Exception {
+        sample().run(context -> {
+            Cache cache = context.getBean(CacheManager.class).getCache("books");
+            WeakReference<ClassLoader> plugin = useAPlugin(cache);
+
+            cache.clear();
+
+            await().atMost(Duration.ofSeconds(30)).until(() -> {
+                System.gc();
+                return plugin.refersTo(null);
+            });
+        });
+    }
+
+    private static WeakReference<ClassLoader> useAPlugin(Cache cache) throws Exception {
+        try (URLClassLoader plugin =
+                new URLClassLoader(new URL[] {classes.toUri().toURL()})) {
+            Object genre = plugin.loadClass("com.example.Genre").getEnumConstants()[0];
+            cache.put(genre, genre);
+            cache.put(Set.of(genre), genre);
+            assertThat(cache.get(genre).get())
+                    .isSameAs(cache.get(Set.of(genre)).get())
+                    .isSameAs(genre);
+            return new WeakReference<>(plugin);
+        }
     }
 
     @Test

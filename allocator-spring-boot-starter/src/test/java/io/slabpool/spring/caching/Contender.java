@@ -4,8 +4,6 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Scheduler;
 import io.slabpool.VariablePool;
 import java.time.Duration;
-import java.util.List;
-import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.ehcache.config.builders.CacheConfigurationBuilder;
@@ -13,20 +11,14 @@ import org.ehcache.config.builders.CacheManagerBuilder;
 import org.ehcache.config.builders.ExpiryPolicyBuilder;
 import org.ehcache.config.builders.ResourcePoolsBuilder;
 import org.ehcache.config.units.MemoryUnit;
+import org.springframework.cache.Cache;
 
 /** The caches of the benchmark. The peers are called through their own APIs, and are told the type of their values. */
 enum Contender {
     SLABPOOL {
         @Override
         <V> Subject<V> open(Class<V> type, long bytes, Duration timeToIdle) {
-            PoolCache cache = new PoolCacheManager(
-                            VariablePool.builder("values").maxSize(bytes).build(),
-                            new CachingProperties("values", null, timeToIdle, null, Map.of()),
-                            List.of(),
-                            new JavaSerializer(type.getClassLoader()),
-                            System::nanoTime)
-                    .getCache("values");
-            return new Subject<>(key -> cache.get(key, type), cache::put);
+            return inPool(type, bytes, Caches.expiring(null, timeToIdle));
         }
     },
     EHCACHE {
@@ -40,7 +32,7 @@ enum Contender {
                 settings = settings.withExpiry(ExpiryPolicyBuilder.timeToIdleExpiration(timeToIdle));
             }
             var cache = CacheManagerBuilder.newCacheManagerBuilder().build(true).createCache("values", settings);
-            return new Subject<>(cache::get, cache::put);
+            return new Subject<>(cache::get, cache::put, cache::clear);
         }
     },
     CAFFEINE {
@@ -53,11 +45,11 @@ enum Contender {
                 settings.expireAfterAccess(timeToIdle).scheduler(Scheduler.systemScheduler());
             }
             var cache = settings.build();
-            return new Subject<>(cache::getIfPresent, cache::put);
+            return new Subject<>(cache::getIfPresent, cache::put, cache::invalidateAll);
         }
     };
 
-    record Subject<V>(Function<Long, V> reader, BiConsumer<Long, V> writer) {
+    record Subject<V>(Function<Long, V> reader, BiConsumer<Long, V> writer, Runnable clear) {
         V get(long key) {
             return reader.apply(key);
         }
@@ -65,6 +57,12 @@ enum Contender {
         void put(long key, V value) {
             writer.accept(key, value);
         }
+    }
+
+    static <V> Subject<V> inPool(Class<V> type, long bytes, CacheSettings settings) {
+        VariablePool pool = VariablePool.builder("values").maxSize(bytes).build();
+        Cache cache = Caches.managerOf(pool, _ -> settings, System::nanoTime).getCache("values");
+        return new Subject<>(key -> cache.get(key, type), cache::put, cache::clear);
     }
 
     /** @param timeToIdle zero for no expiry */

@@ -12,6 +12,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
 import java.util.LongSummaryStatistics;
 import java.util.Queue;
 import java.util.SplittableRandom;
@@ -23,57 +26,80 @@ import javax.management.openmbean.CompositeData;
 /** One contender's JVM. It prints a line of figures when its cache is full, and another after the expiry. */
 final class MemoryTrial {
 
-    private static final int ENTRIES = 360_000;
+    private static final int ENTRIES = 1_000_000;
+    private static final int SIZE = 200;
     private static final long CAPACITY = 512 << 20;
-    private static final int CALLS = 2_000_000;
-    private static final Duration TIME_TO_IDLE = Duration.ofSeconds(15);
+    private static final int CALLS = 5_000_000;
+    private static final Duration TIME_TO_IDLE = Duration.ofSeconds(30);
     private static final Duration THREE_RELEASE_DELAYS = Duration.ofSeconds(30);
+
+    private static final double MIB = 1 << 20;
+
+    /** What the collector freed of these caches would be taken off the figures. */
+    private static final List<Object> KEPT = new ArrayList<>();
 
     private MemoryTrial() {}
 
     public static void main(String[] args) throws Exception {
         Contender contender = Contender.valueOf(args[0]);
-        long heapBefore = heap();
+        Queue<Long> pauses = watchPauses();
+        warmUp(contender);
+        heap();
         long residentBefore = resident();
+        long heapBefore = heap();
         Subject<byte[]> cache = contender.open(byte[].class, CAPACITY, TIME_TO_IDLE);
-        IntStream.range(0, ENTRIES).forEach(key -> cache.put(key, bytes(key)));
+        KEPT.add(cache);
+        IntStream.range(0, ENTRIES).forEach(key -> cache.put(key, bytes(key, SIZE)));
         SplittableRandom random = new SplittableRandom(1);
 
         System.gc();
-        Queue<Long> pauses = watchPauses();
+        pauses.clear();
         for (int call = 0; call < CALLS; call++) {
             int key = random.nextInt(ENTRIES);
             if (call % 5 == 0) {
-                cache.put(key, bytes(key));
+                cache.put(key, bytes(key, SIZE));
             } else {
                 cache.get(key);
             }
         }
         Thread.sleep(200); // notifications come on another thread
         LongSummaryStatistics paused = pauses.stream().mapToLong(pause -> pause).summaryStatistics();
-        int[] cached = IntStream.range(0, ENTRIES)
-                .filter(key -> cache.get(key) != null)
-                .toArray();
+        IntStream.range(0, ENTRIES).forEach(key -> hit(cache.get(key)));
         Instant end = Instant.now().plus(TIME_TO_IDLE).plus(THREE_RELEASE_DELAYS);
-        IO.println("%d %d %d %d %d"
-                .formatted(
-                        cached.length,
-                        (heap() - heapBefore) >> 20,
-                        (resident() - residentBefore) >> 20,
-                        paused.getSum(),
-                        paused.getMax()));
+        double heapForEach = (double) (heap() - heapBefore) / ENTRIES;
+        IO.println(String.format(
+                Locale.ROOT,
+                "%.1f %d %d %d",
+                heapForEach,
+                (resident() - residentBefore) / ENTRIES,
+                paused.getSum(),
+                paused.getMax()));
 
         int[] survivors =
-                IntStream.of(cached).filter(_ -> random.nextInt(10) == 0).toArray();
-        for (int second = 0; Instant.now().isBefore(end); second++) {
+                IntStream.range(0, ENTRIES).filter(_ -> random.nextInt(20) == 0).toArray();
+        for (int second = 0; Instant.now().isBefore(end); second += 5) {
             IntStream.of(survivors).forEach(key -> hit(cache.get(key)));
-            if (contender == Contender.EHCACHE && second == TIME_TO_IDLE.toSeconds() + 2) {
-                IntStream.of(cached).forEach(cache::get); // it removes an expired entry only when it meets it
+            if (contender == Contender.EHCACHE && second == TIME_TO_IDLE.toSeconds() + 5) {
+                IntStream.range(0, ENTRIES).forEach(cache::get); // it removes an expired entry only when it meets it
             }
-            Thread.sleep(1000);
+            Thread.sleep(5000);
         }
-        String memory = ((heap() - heapBefore) >> 20) + " " + ((resident() - residentBefore) >> 20);
-        IO.println(IntStream.of(cached).filter(key -> cache.get(key) != null).count() + " " + memory);
+        IO.println(String.format(
+                Locale.ROOT, "%.1f %.1f", (heap() - heapBefore) / MIB, (resident() - residentBefore) / MIB));
+    }
+
+    /** So that the classes and their compiled code are not put down to the entries. */
+    private static void warmUp(Contender contender) throws InterruptedException {
+        Subject<byte[]> cache = contender.open(byte[].class, 4 << 20, Duration.ofSeconds(1));
+        SplittableRandom random = new SplittableRandom(0);
+        for (int call = 0; call < ENTRIES; call++) {
+            int key = random.nextInt(20_000);
+            if (call % 5 == 0 || cache.get(key) == null) {
+                cache.put(key, bytes(key, SIZE));
+            }
+        }
+        Thread.sleep(contender == Contender.SLABPOOL ? THREE_RELEASE_DELAYS : Duration.ofSeconds(5));
+        KEPT.add(cache);
     }
 
     private static Queue<Long> watchPauses() {

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatNullPointerException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import io.slabpool.spring.caching.CachingProperties.Limits;
+import io.slabpool.VariablePool;
 import java.io.IOException;
 import java.io.InvalidObjectException;
 import java.io.ObjectInputStream;
@@ -16,8 +16,11 @@ import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -28,6 +31,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.cache.Cache;
 import org.springframework.cache.Cache.ValueRetrievalException;
 import org.springframework.cache.Cache.ValueWrapper;
+import org.springframework.cache.support.NullValue;
 import org.springframework.core.serializer.support.SerializationFailedException;
 
 /** Spring's {@code Cache} contract. */
@@ -57,6 +61,10 @@ class PoolCacheTest extends CacheFixture {
                         new byte[0],
                         new byte[] {1, 2, 3},
                         new byte[300 * KB],
+                        new byte[] {1, (byte) 0xF5},
+                        new byte[] {(byte) 0xFA},
+                        Optional.empty(),
+                        Optional.of("present"),
                         new int[] {4, 5},
                         42L,
                         new Book("Emma", List.of("Austen")))
@@ -93,12 +101,49 @@ class PoolCacheTest extends CacheFixture {
     }
 
     @Test
-    void bytesAndStringsTakeTheirOwnSizeAndNoMore() {
-        cache.put(1, new byte[KB]);
-        cache.put(2, "x".repeat(KB));
+    void anArrayComesBackWhateverItEndsIn() {
+        for (int last = 0; last < 256; last++) {
+            byte[] value = {7, (byte) last};
+            cache.put(1, value);
+            cache.put(2, Optional.of(value));
 
-        assertThat(pool.stats().usedBytes()).isEqualTo(2 * KB);
-        assertThat(pool.stats().movableBlocks()).isEqualTo(2);
+            assertThat(cache.get(1, byte[].class)).isEqualTo(value);
+            assertThat(((Optional<?>) cache.get(2).get()).orElseThrow()).isEqualTo(value);
+        }
+    }
+
+    @Test
+    void springsOwnNullIsNull() {
+        cache.put(1, NullValue.INSTANCE);
+        cache.putIfAbsent(2, NullValue.INSTANCE);
+
+        assertThat(cache.get(1).get()).isNull();
+        assertThat(cache.get(2).get()).isNull();
+    }
+
+    @Test
+    void aLargeValueCountsAsWhatItTakes() {
+        try (VariablePool large = VariablePool.builder("large").build()) {
+            PoolCache own = (PoolCache)
+                    Caches.managerOf(large, _ -> CacheSettings.NONE, () -> 0).getCache("a");
+
+            own.put(1, new byte[15 * MB]);
+
+            assertThat(own.store.stats().usedBytes())
+                    .isEqualTo(large.stats().usedBytes())
+                    .isLessThan(15 * MB + 20 * KB);
+        }
+    }
+
+    @Test
+    void nullsAndBooleansAreBoundedToo() {
+        PoolCache limited = cacheWith(Caches.ofBytes(256 * KB));
+
+        for (long key = 0; key < 20_000; key++) {
+            limited.put(key, key % 2 == 0 ? null : true);
+        }
+
+        assertThat(entriesOf(limited)).isBetween(4000L, 7000L);
     }
 
     @Test
@@ -133,7 +178,7 @@ class PoolCacheTest extends CacheFixture {
     void aRemovalFreesTheBlockAtOnce(Consumer<Cache> removal) {
         cache.put(1, "old");
         cache.put(1, "new");
-        assertThat(liveBlocks()).isOne();
+        assertThat(entriesOf(cache)).isOne();
 
         removal.accept(cache);
 
@@ -163,7 +208,7 @@ class PoolCacheTest extends CacheFixture {
         });
 
         assertThat(cache.get(1, String.class)).isEqualTo("newer");
-        assertThat(liveBlocks()).isOne();
+        assertThat(entriesOf(cache)).isOne();
     }
 
     @Test
@@ -181,7 +226,7 @@ class PoolCacheTest extends CacheFixture {
                 List.of(first.get(), second.get(), (byte[]) ((ValueWrapper) third.get()).get(), fourth.get());
         assertThat(results).allSatisfy(result -> assertThat(result).hasSize(5 * MB));
         assertThat(results.stream().distinct().count()).isEqualTo(4);
-        assertThat(cache.store().tooLarge.sum()).isOne();
+        assertThat(cache.store.stats().rejectedAsTooLarge()).isOne();
     }
 
     @Test
@@ -203,7 +248,7 @@ class PoolCacheTest extends CacheFixture {
     }
 
     @Test
-    void aFailedLoadFailsItsFuturesAndLetsABlockedCallerLoadForItself() throws Exception {
+    void aFailedLoadFailsAllWhoWaitForIt() throws Exception {
         CompletableFuture<String> source = new CompletableFuture<>();
         CompletableFuture<String> first = cache.retrieve(1, () -> source);
         CompletableFuture<String> second = cache.retrieve(1, () -> completedFuture("unused"));
@@ -215,7 +260,68 @@ class PoolCacheTest extends CacheFixture {
         assertThatThrownBy(first::join).cause().isInstanceOf(IOException.class);
         assertThatThrownBy(second::join).cause().isInstanceOf(IOException.class);
         assertThat(lookup.join()).isNull();
-        assertThat(blocked.get()).isEqualTo("own");
+        assertThatThrownBy(blocked::get)
+                .hasCauseInstanceOf(ValueRetrievalException.class)
+                .hasRootCauseMessage("down");
+    }
+
+    @Test
+    void fiftyCallersShareOneFailureAndALaterOneLoadsAgain() throws Exception {
+        CompletableFuture<String> source = new CompletableFuture<>();
+        AtomicInteger loads = new AtomicInteger();
+        List<FutureTask<String>> callers = Stream.generate(() -> waiting(new FutureTask<>(() -> cache.get(1, () -> {
+                    loads.incrementAndGet();
+                    return source.get();
+                }))))
+                .limit(50)
+                .toList();
+
+        source.completeExceptionally(new IOException("down"));
+
+        assertThat(callers).allSatisfy(caller -> assertThatThrownBy(caller::get).hasRootCauseMessage("down"));
+        assertThat(loads).hasValue(1);
+        assertThat(cache.get(1, () -> "up")).isEqualTo("up");
+    }
+
+    @Test
+    void anInterruptEndsAWaitAndAnInterruptedLoaderFailsNobodyElse() throws Exception {
+        FutureTask<String> loader = waiting(new FutureTask<>(() -> cache.get(1, new CompletableFuture<String>()::get)));
+        FutureTask<String> patient = waiting(new FutureTask<>(() -> cache.get(1, () -> "own")));
+
+        Thread.currentThread().interrupt();
+        assertThatThrownBy(() -> cache.get(1, () -> "never")).hasCauseInstanceOf(InterruptedException.class);
+        assertThat(Thread.interrupted()).isTrue();
+        loader.cancel(true);
+
+        assertThat(patient.get()).isEqualTo("own");
+    }
+
+    @Test
+    void aLoadThatOverflowsTheStackAtAnyDepthLeavesItsKeyFreeForTheNext() throws Exception {
+        cache.get(-1, () -> "loads the classes");
+        AtomicInteger keys = new AtomicInteger();
+        Thread deep = Thread.ofPlatform().daemon().stackSize(256 * KB).start(() -> {
+            for (int round = 0; round < 30; round++) {
+                loadOnTheWayBack(keys);
+                cache.clear();
+            }
+            loadOnTheWayBack(keys);
+        });
+        assertThat(deep.join(Duration.ofSeconds(30))).isTrue();
+
+        assertThat(keys).hasValueGreaterThan(300);
+        for (int key = 0; key < keys.get(); key++) {
+            assertThat(cache.get(key, () -> "value")).isEqualTo("value");
+        }
+    }
+
+    @SuppressWarnings("InfiniteRecursion")
+    private void loadOnTheWayBack(AtomicInteger keys) {
+        try {
+            loadOnTheWayBack(keys);
+        } catch (StackOverflowError | ValueRetrievalException | SerializationFailedException _) {
+            cache.get(keys.getAndIncrement(), () -> "value");
+        }
     }
 
     @Test
@@ -247,17 +353,22 @@ class PoolCacheTest extends CacheFixture {
     }
 
     @Test
-    void aLoadedValueDoesNotStayOnTheHeap() {
-        Load load = new Load();
-        WeakReference<?> outcome = new WeakReference<>(Load.outcome(load));
+    void neitherALoadedValueNorItsThreadStaysOnTheHeap() throws Exception {
+        List<WeakReference<Object>> gone = new CopyOnWriteArrayList<>();
 
-        load.succeed(new Codec.Encoded(Codec.Format.BYTES, new byte[KB]), null);
+        Thread.ofVirtual()
+                .start(() -> {
+                    gone.add(new WeakReference<>(Thread.currentThread()));
+                    gone.add(new WeakReference<>(cache.get(1, () -> new byte[KB])));
+                })
+                .join();
 
         await().until(() -> {
             System.gc();
-            return outcome.refersTo(null);
+            return gone.stream().allMatch(each -> each.refersTo(null));
         });
-        assertThat(load).isDone();
+        assertThat(gone).hasSize(2);
+        assertThat(cache.get(1)).isNotNull();
     }
 
     static Stream<Consumer<Cache>> unserializableWrites() {
@@ -273,7 +384,12 @@ class PoolCacheTest extends CacheFixture {
     @MethodSource("unserializableWrites")
     void aValueThatCannotBeSerializedIsNamedWithItsCache(Consumer<Cache> write) {
         assertThatThrownBy(() -> write.accept(cache))
-                .hasMessageContainingAll("'books'", "java.util.ArrayList", "java.lang.Object", "CacheValueSerializer");
+                .hasMessageContainingAll(
+                        "'books'",
+                        "java.util.ArrayList",
+                        "java.lang.Object",
+                        "CacheValueSerializer",
+                        "serializer to fory");
 
         assertThat(cache.get(1, () -> "next")).isEqualTo("next");
     }
@@ -308,7 +424,7 @@ class PoolCacheTest extends CacheFixture {
 
     @Test
     void entriesExpireByAgeAndByIdleness() {
-        Cache expiring = cacheWith(new Limits(Duration.ofMinutes(10), Duration.ofMinutes(4), null));
+        PoolCache expiring = cacheWith(Caches.expiring(Duration.ofMinutes(10), Duration.ofMinutes(4)));
         expiring.put("idle", "value");
         expiring.get("busy", () -> "value");
 
@@ -319,21 +435,21 @@ class PoolCacheTest extends CacheFixture {
         assertThat(expiring.get("idle")).isNull();
         pass(Duration.ofMinutes(2));
         assertThat(expiring.get("busy", () -> "reloaded")).isEqualTo("reloaded");
-        assertThat(liveBlocks()).isOne();
+        expiring.store.cleanUp();
+        assertThat(entriesOf(expiring)).isOne();
     }
 
     @Test
     void manyExpiredEntriesAreFreedPromptlyInTheBackground() {
-        Cache expiring = cacheWith(new Limits(Duration.ofMillis(100), null, null));
-        for (int key = 0; key < 100_000; key++) {
+        PoolCache expiring = cacheWith(Caches.expiring(Duration.ofMillis(100), null));
+        for (int key = 0; key < 50_000; key++) {
             expiring.put(key, "value");
         }
-        assertThat(liveBlocks()).isEqualTo(100_000);
+        assertThat(entriesOf(expiring)).isEqualTo(50_000);
 
         pass(Duration.ofMinutes(1));
-        expiring.get(0); // Caffeine's timer runs on real time, and may have stopped while this clock stood still
 
-        await().atMost(Duration.ofSeconds(40)).until(() -> liveBlocks() == 0); // Caffeine alone would take 100 s
+        await().atMost(Duration.ofSeconds(40)).until(() -> liveBlocks() == 0);
     }
 
     @Test
@@ -354,7 +470,8 @@ class PoolCacheTest extends CacheFixture {
 
     private static <T> FutureTask<T> waiting(FutureTask<T> task) {
         Thread thread = Thread.ofPlatform().daemon().start(task);
-        await().until(() -> thread.getState() == Thread.State.WAITING);
+        await().pollInterval(Duration.ofMillis(1))
+                .until(() -> thread.getState().name().endsWith("WAITING"));
         return task;
     }
 }

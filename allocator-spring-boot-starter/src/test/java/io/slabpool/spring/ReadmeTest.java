@@ -16,7 +16,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.context.annotation.Import;
 
-/** Runs the README's samples, apart from the upload project, which {@code .ci/readme-example} builds and runs. */
+/** Runs the README's samples, apart from the shop project, which {@code .ci/readme-example} builds and runs. */
 class ReadmeTest {
 
     private static final String README = "../README.md";
@@ -29,9 +29,9 @@ class ReadmeTest {
     Path dir;
 
     @Test
-    void theFirstSamplePutsTheCacheNettyAndJettyOnTheirPools() throws Exception {
+    void theSettingsPutTheCacheNettyAndJettyOnTheirPools() throws Exception {
         Path yaml = Files.writeString(
-                dir.resolve("application.yml"), Docs.samples(README, "yaml").getFirst());
+                dir.resolve("application.yml"), String.join("---\n", Docs.samples(README, "yaml").subList(0, 2)));
 
         try (var app = Apps.serve(Application.class, "spring.config.location=" + yaml.toUri())) {
             app.getBean(CacheManager.class).getCache("books").put(1, "a title");
@@ -73,7 +73,7 @@ class ReadmeTest {
     }
 
     @Test
-    void theSettingsOnThePageAboutNativeAccessAreThoseOfTheUploadProject() {
+    void theSettingsOnThePageAboutNativeAccessAreThoseOfTheShopProject() {
         List<String> settings = Stream.of("xml", "kotlin")
                 .flatMap(language -> Docs.samples("native-access.md", language).stream())
                 .toList();

@@ -23,17 +23,17 @@ final class Operator {
             "compactedBlocks", PoolStats::compactedBlocks,
             "relocations", PoolStats::relocations);
 
-    private final List<Target> targets;
+    private final List<Pool> pools;
     private final SplittableRandom random;
     private final Map<Pool, PoolStats> lastScrape = new HashMap<>();
 
     Operator(Targets targets, SplittableRandom random) {
-        this.targets = targets.all();
+        this.pools = targets.pools();
         this.random = random;
     }
 
     void meddle() {
-        Pool pool = targets.get(random.nextInt(targets.size())).pool;
+        Pool pool = pools.get(random.nextInt(pools.size()));
         switch (random.nextInt(3)) {
             case 0 -> pool.trim();
             case 1 -> pool.setCacheSize(CACHE_SIZES[random.nextInt(CACHE_SIZES.length)]);

@@ -1,5 +1,6 @@
 package io.slabpool.soak;
 
+import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -49,14 +50,14 @@ public final class Soak {
                 long tenthsBefore = 10 * done / operations;
                 done += round(targets, operator, random, Math.min(ROUND, operations - done));
                 targets.all().forEach(Target::check);
+                targets.stores().check();
                 if (done < operations && 10 * done / operations > tenthsBefore) {
                     onTenth.accept(10 * done / operations);
                 }
             }
             targets.all().forEach(Target::emptyAndCheck);
-            return new Result(
-                    done,
-                    targets.all().stream().map(target -> target.pool.stats()).toList());
+            targets.stores().emptyAndCheck();
+            return new Result(done, targets.pools().stream().map(Pool::stats).toList());
         }
     }
 

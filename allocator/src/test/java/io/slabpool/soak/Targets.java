@@ -1,11 +1,13 @@
 package io.slabpool.soak;
 
 import io.slabpool.FixedPool;
+import io.slabpool.Pool;
 import io.slabpool.PoolBuilder;
 import io.slabpool.VariablePool;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 
 /**
  * The pools of one soak.
@@ -15,8 +17,9 @@ import java.util.SplittableRandom;
  * @param exact has one slot for each worker, so it runs at its limit and yet must never refuse
  * @param tightFixed has too few slots to go round, so workers wait
  * @param tightVariable likewise, and a waiter may need memory that another size holds
+ * @param stores has too little room for its entries
  */
-record Targets(Target fixed, Target variable, Target exact, Target tightFixed, Target tightVariable)
+record Targets(Target fixed, Target variable, Target exact, Target tightFixed, Target tightVariable, StoreTarget stores)
         implements AutoCloseable {
 
     private static final long KIB = 1 << 10;
@@ -37,16 +40,24 @@ record Targets(Target fixed, Target variable, Target exact, Target tightFixed, T
                         restless(VariablePool.builder("tight-variable"), 128 * KIB)
                                 .wipeOnFree(true)
                                 .build(),
-                        random -> random.nextLong(1, (1L << random.nextInt(10, 18)) + 1)));
+                        random -> random.nextLong(1, (1L << random.nextInt(10, 18)) + 1)),
+                new StoreTarget(restless(VariablePool.builder("stores"), 4 * MIB)
+                        .wipeOnFree(true)
+                        .build()));
     }
 
     List<Target> all() {
         return List.of(fixed, variable, exact, tightFixed, tightVariable);
     }
 
+    List<Pool> pools() {
+        return Stream.concat(all().stream().map(target -> target.pool), Stream.of(stores.pool))
+                .toList();
+    }
+
     @Override
     public void close() {
-        all().forEach(target -> target.pool.close());
+        pools().forEach(Pool::close);
     }
 
     private static Target fixed(String name, long slotSize, long maxSize) {

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 
-/** One thread's share of a round. An operation is one allocation, free, move or rewrite. */
+/** One thread's share of a round. An operation is one allocation, free, move or rewrite, or one call of a store. */
 @SuppressWarnings("ThreadPriorityCheck") // it yields to vary the schedule, and relies on none
 final class Worker implements Callable<Long> {
 
@@ -33,7 +33,7 @@ final class Worker implements Callable<Long> {
         // Half are left open, so that the pool has to take their slots back from a dead thread.
         LocalCache local = ((FixedPool) targets.fixed().pool).localCache();
         while (operations < quota && !Thread.currentThread().isInterrupted()) {
-            switch (random.nextInt(16)) {
+            switch (random.nextInt(18)) {
                 case 0, 1, 2, 3 -> churn(targets.fixed(), fixedBlocks, null);
                 case 4, 5, 6 -> churn(targets.fixed(), fixedBlocks, local);
                 case 7, 8, 9, 10 -> churn(targets.variable(), variableBlocks, null);
@@ -41,6 +41,7 @@ final class Worker implements Callable<Long> {
                 case 12 -> revisit(targets.variable(), variableBlocks);
                 case 13 -> takeTheLastSlots(targets.exact());
                 case 14 -> queueAt(targets.tightFixed());
+                case 15, 16 -> operations += targets.stores().use(random);
                 default -> queueAt(targets.tightVariable());
             }
             Thread.yield(); // or a virtual thread would keep its carrier to the end

@@ -184,6 +184,20 @@ class StoreEvictionTest extends StoreFixture {
         assertThat(store.put(key(1), new byte[64 << 10])).isTrue();
     }
 
+    @Test
+    void whileAThreadWaitsForRoomAWriteGivesWayByAboutItsOwnSize() throws Exception {
+        write(store, 2 * POOL, 100);
+        var waiter = Threads.start(false, () -> pool.allocate(POOL / 2, Threads.PATIENCE));
+        Threads.eventually(() -> assertThat(pool.stats().pending()).isOne());
+        long entries = store.stats().entries();
+
+        assertThat(store.put(newKey(), new byte[100])).isFalse();
+
+        assertThat(store.stats().entries()).isBetween(entries - 3, entries - 1);
+        store.clear();
+        pool.free(waiter.join());
+    }
+
     /** Returns the hits of the last round. */
     private long readOrWrite(int keys, int rounds) {
         long hits = 0;

@@ -31,7 +31,8 @@ class ReadmeTest {
     @Test
     void theSettingsPutTheCacheNettyAndJettyOnTheirPools() throws Exception {
         Path yaml = Files.writeString(
-                dir.resolve("application.yml"), String.join("---\n", Docs.samples(README, "yaml").subList(0, 2)));
+                dir.resolve("application.yml"),
+                String.join("---\n", Docs.samples(README, "yaml").subList(0, 2)));
 
         try (var app = Apps.serve(Application.class, "spring.config.location=" + yaml.toUri())) {
             app.getBean(CacheManager.class).getCache("books").put(1, "a title");

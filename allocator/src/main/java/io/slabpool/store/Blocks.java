@@ -25,6 +25,11 @@ record Blocks(EntryBlocks slabs, Gate gate, Admission admission, Runnable afterF
         return admission.takeQuietly(_ -> slabs.take(size, spread) + shift) - shift;
     }
 
+    /** Whether threads wait for room. They come first, so no eviction would get a store a block. */
+    boolean areWaitedFor() {
+        return admission.pending() > 0;
+    }
+
     void give(long block) {
         slabs.give(block);
         afterFree.run();

@@ -19,8 +19,10 @@ final class Evictor {
     private final Account account;
     private final Directory directory;
     private final Shares shares;
+    private final Blocks blocks;
 
-    Evictor(KeyValueStore store, Directory directory, Shares shares) {
+    Evictor(KeyValueStore store, Directory directory, Shares shares, Blocks blocks) {
+        this.blocks = blocks;
         this.store = store;
         this.account = store.account;
         this.directory = directory;
@@ -39,10 +41,12 @@ final class Evictor {
         return account.maxEntries > 0 && !(isNew && isBulky(bytes) && isFirstSeen(hash));
     }
 
-    /** Evicts until the limits allow that much more. */
+    /** Evicts until the limits allow that much more. While threads wait, each free is a search for them, so it does less. */
     void makeRoom(int hash, long moreBytes, int moreEntries) {
         while (!account.allows(moreBytes, moreEntries) && evictNear(hash) > 0) {}
-        for (long evicted = 0; shares.shortfall(moreBytes) > 0 && evicted < moreBytes + shares.step(); ) {
+        for (long evicted = 0;
+                shares.shortfall(moreBytes) > 0
+                        && evicted < moreBytes + (blocks.areWaitedFor() ? 0 : shares.step()); ) {
             long bytes = evictFromLargest(hash, moreBytes);
             if (bytes == 0) {
                 return;
@@ -57,20 +61,27 @@ final class Evictor {
      */
     long evictForBlock(int hash, long size, int surcharge) {
         shares.review();
-        long block = NO_BLOCK;
-        for (int search = 0; block == NO_BLOCK && search < MOST_SEARCHES && shares.canFit(account, size); search++) {
+        for (int search = 0; search < MOST_SEARCHES && shares.canFit(account, size); search++) {
             long goal = size + (shares.step() << (2 * search));
-            for (long evicted = 0; block == NO_BLOCK && evicted < goal; ) {
+            for (long evicted = 0; evicted < goal; ) {
                 long bytes = evictFromLargest(hash, size);
                 evicted = bytes > 0 ? evicted + bytes : goal;
-                block = account.take(size, surcharge, hash, evicted >= goal);
+                long block = account.take(size, surcharge, hash, evicted >= goal);
+                if (block != NO_BLOCK || blocks.areWaitedFor()) {
+                    return block;
+                }
             }
         }
-        return block;
+        return NO_BLOCK;
+    }
+
+    /** For a table that is full and cannot grow. Returns whether it is worth another try. */
+    boolean evictForTable(int hash) {
+        return evictAt(hash) > 0 || (!blocks.areWaitedFor() && evictFromLargest(hash, 0) > 0);
     }
 
     /** Returns the bytes that it freed, or 0 if the segment of the hash has no entry. */
-    long evictAt(int hash) {
+    private long evictAt(int hash) {
         long block;
         Segment segment = directory.lock(hash);
         try {
@@ -88,7 +99,7 @@ final class Evictor {
         return bytes;
     }
 
-    long evictFromLargest(int hash, long moreBytes) {
+    private long evictFromLargest(int hash, long moreBytes) {
         KeyValueStore donor = shares.donorFor(store, moreBytes);
         return donor == null ? 0 : donor.evictor.evictNear(hash);
     }

@@ -47,7 +47,7 @@ public final class KeyValueStore {
         this.entries = new Entries(memory, expiry.applies());
         this.directory = new Directory(new Segment(memory, entries, expiry, 0, 0, 0));
         this.resizer = new Resizer(directory, account, stores.poolSize);
-        this.evictor = new Evictor(this, directory, shares);
+        this.evictor = new Evictor(this, directory, shares, stores.blocks);
         this.expirer = new Expirer(this, directory, expiry);
     }
 

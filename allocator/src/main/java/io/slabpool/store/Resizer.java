@@ -53,19 +53,21 @@ final class Resizer {
         return rebuild(List.of(segment), fresh, true) || !segment.equals(directory.segmentOf(hash));
     }
 
-    /** Follows removals from the segment of a hash. */
+    /** Follows removals from the segment of a hash. It looks again after any rebuild, which another removal may have crossed. */
     void shrink(int hash) {
-        Segment segment = directory.segmentOf(hash);
-        while (merge(segment)) {
+        Segment segment;
+        do {
             segment = directory.segmentOf(hash);
-        }
-        int count = segment.count;
-        if (10 * count < SPARSE * segment.buckets && (count == 0 || bucketsFor(count + 2) < segment.buckets)) {
-            rebuild(
-                    List.of(segment),
-                    List.of(segment.sibling(segment.prefix, segment.depth, bucketsFor(count))),
-                    false);
-        }
+            int count = segment.count;
+            boolean sparse =
+                    10 * count < SPARSE * segment.buckets && (count == 0 || bucketsFor(count + 2) < segment.buckets);
+            if (!merge(segment) && sparse) {
+                rebuild(
+                        List.of(segment),
+                        List.of(segment.sibling(segment.prefix, segment.depth, bucketsFor(count))),
+                        false);
+            }
+        } while (!segment.equals(directory.segmentOf(hash)));
     }
 
     /** Returns the segment of a hash, retired and replaced by an empty one. Its entries and table are the caller's. */

@@ -143,7 +143,7 @@ final class Write {
             if (publish(true)) {
                 return true;
             }
-            if (!grown && store.evictor.evictAt(hash) == 0 && store.evictor.evictFromLargest(hash, 0) == 0) {
+            if (!grown && !store.evictor.evictForTable(hash)) {
                 return false;
             }
         }

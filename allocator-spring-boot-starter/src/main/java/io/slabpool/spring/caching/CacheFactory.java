@@ -26,6 +26,7 @@ final class CacheFactory {
     private final SingletonSupplier<CacheValueSerializer> fory;
     private final WriteFailures failures;
     private final LongSupplier clock;
+    private final HeapAllowance heap = new HeapAllowance();
 
     /** @param custom the application's own serializer, for the caches that name none */
     CacheFactory(
@@ -56,7 +57,9 @@ final class CacheFactory {
     Cache create(String name) {
         CacheSettings own = settings.apply(name);
         if (!own.isOnHeap()) {
-            return new PoolCache(name, storeFor(own), serializerFor(own), failures);
+            PoolCache cache = new PoolCache(name, storeFor(own), serializerFor(own), failures, heap);
+            heap.add(cache);
+            return cache;
         }
         if (own.maxEntries() == null) {
             log.warn("Cache '" + name + "' is on the heap, where no max-size applies, and nothing limits its size. Set "

@@ -2,6 +2,7 @@ package io.slabpool.spring.caching;
 
 import io.slabpool.spring.properties.AllocatorConfigurationException;
 import java.time.Duration;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.util.unit.DataSize;
 
@@ -53,6 +54,11 @@ record CacheSettings(
         refuseIf(timeToIdle != null && timeToIdle.isNegative(), prefix + ".time-to-idle", delay);
         refuseIf(maxSize != null && maxSize.toBytes() <= 0, prefix + ".max-size", "a positive size such as 64MB");
         refuseIf(maxEntries != null && maxEntries <= 0, prefix + ".max-entries", "1 or more");
+        if (maxSize != null && maxSize.toKilobytes() == 0) {
+            LogFactory.getLog("io.slabpool.spring")
+                    .warn(prefix + ".max-size is " + maxSize.toBytes()
+                            + " bytes, which holds next to nothing. Give the unit, as in 64MB.");
+        }
         if (serializer == Serializer.FORY) {
             Library.FORY.require(prefix + ".serializer");
         }

@@ -21,9 +21,10 @@ final class ForySerializer implements CacheValueSerializer {
     private final SingletonSupplier<ThreadSafeFory> deep;
 
     ForySerializer(@Nullable ClassLoader classLoader) {
-        this.usual = builder(classLoader).withMaxDepth(USUAL_DEPTH).buildThreadSafeFory();
-        this.deep = SingletonSupplier.of(
-                () -> builder(classLoader).withMaxDepth(GREATEST_DEPTH).buildThreadSafeForyPool(1));
+        this.usual = ForyCorrections.applyTo(
+                builder(classLoader).withMaxDepth(USUAL_DEPTH).buildThreadSafeFory());
+        this.deep = SingletonSupplier.of(() -> ForyCorrections.applyTo(
+                builder(classLoader).withMaxDepth(GREATEST_DEPTH).buildThreadSafeForyPool(1)));
     }
 
     private static ForyBuilder builder(@Nullable ClassLoader classLoader) {

@@ -35,6 +35,14 @@ final class KeyCodec {
     private static final Map<Class<?>, Integer> TAGS =
             Scalar.ALL.stream().collect(toMap(Scalar::type, Scalar.ALL::indexOf));
 
+    private static final ClassValue<Class<?>> EQUALS_OF = new ClassValue<>() {
+        @Override
+        protected Class<?> computeValue(Class<?> type) {
+            return requireNonNull(ReflectionUtils.findMethod(type, "equals", Object.class))
+                    .getDeclaringClass();
+        }
+    };
+
     /** Null if Spring no longer has it, or does not open it. Then those keys stay on the heap. */
     private static final @Nullable Field PARAMETERS = parametersField();
 
@@ -62,12 +70,15 @@ final class KeyCodec {
     }
 
     /** Returns the parameters of a key that compares as a {@code SimpleKey} does, or null. */
-    static @Nullable Object @Nullable [] parametersOf(SimpleKey key) {
-        boolean plain = key.getClass() == SimpleKey.class
-                || requireNonNull(ReflectionUtils.findMethod(key.getClass(), "equals", Object.class))
-                                .getDeclaringClass()
-                        == SimpleKey.class;
-        return plain && PARAMETERS != null ? (Object[]) ReflectionUtils.getField(PARAMETERS, key) : null;
+    private static @Nullable Object @Nullable [] parametersOf(SimpleKey key) {
+        return comparesAs(key) == SimpleKey.class && PARAMETERS != null
+                ? (Object[]) ReflectionUtils.getField(PARAMETERS, key)
+                : null;
+    }
+
+    /** Returns the class whose {@code equals} an object has. */
+    static Class<?> comparesAs(Object object) {
+        return EQUALS_OF.get(object.getClass());
     }
 
     @SuppressWarnings("EnumOrdinal") // the bytes never outlive the class
@@ -86,7 +97,7 @@ final class KeyCodec {
                 return writeList(out.putByte(LIST), list, depth + 1);
             }
             default -> {
-                Integer tag = TAGS.get(part.getClass());
+                Integer tag = TAGS.get(part instanceof Number ? comparesAs(part) : part.getClass());
                 if (tag == null) {
                     return false;
                 }

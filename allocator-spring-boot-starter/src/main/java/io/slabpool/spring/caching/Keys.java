@@ -5,10 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.slabpool.Store;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
+import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +30,7 @@ final class Keys implements Store.KeyTracker {
     /** A {@code HeapKey} with its bytes and count, and its list, node, boxed hash and place in the map. */
     private static final int OWN_BYTES = 160;
 
+    private static final int MOST_TRIES = 16;
     private static final int HASH_AT = 1;
     private static final int SERIAL_AT = HASH_AT + Integer.BYTES;
 
@@ -60,6 +64,7 @@ final class Keys implements Store.KeyTracker {
         @Override
         public void close() {
             if (users.decrementAndGet() == 0) {
+                count(-size);
                 byHash.computeIfPresent(
                         numberAt(HASH_AT, bytes), (_, keys) -> keys.size() == 1 ? null : without(this, keys));
             }
@@ -68,6 +73,33 @@ final class Keys implements Store.KeyTracker {
 
     /** The lists are immutable, so that the application's {@code equals} runs under no lock. */
     private final Map<Integer, List<HeapKey>> byHash = new ConcurrentHashMap<>();
+
+    private final HeapAllowance allowance;
+    private final AtomicLong heapBytes = new AtomicLong();
+
+    /** Goes round the keys for {@link #evictAnyOnHeap}. It holds the next of them, so it is dropped with the last. */
+    private volatile Iterator<Integer> hand = Collections.emptyIterator();
+
+    Keys(HeapAllowance allowance) {
+        this.allowance = allowance;
+    }
+
+    long heapBytes() {
+        return heapBytes.get();
+    }
+
+    /** Removes an entry whose key is on the heap. Returns false if the few that it tries are only being written or loaded. */
+    boolean evictAnyOnHeap(Store store) {
+        for (int tries = 0; tries < MOST_TRIES; tries++) {
+            for (HeapKey key : nextInTurn()) {
+                long before = heapBytes();
+                if (store.remove(key.bytes) || heapBytes() < before) { // it may have expired
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
 
     /** For reading or removing. */
     Key find(Object key) {
@@ -110,6 +142,22 @@ final class Keys implements Store.KeyTracker {
         requireNonNull(heapKeyOf(bytes)).close();
     }
 
+    private synchronized List<HeapKey> nextInTurn() {
+        Iterator<Integer> hashes = hand;
+        if (!hashes.hasNext()) {
+            hashes = byHash.keySet().iterator();
+            hand = hashes;
+        }
+        return hashes.hasNext() ? byHash.getOrDefault(hashes.next(), List.of()) : List.of();
+    }
+
+    private void count(long bytes) {
+        allowance.count(bytes);
+        if (heapBytes.addAndGet(bytes) == 0) {
+            hand = Collections.emptyIterator();
+        }
+    }
+
     private Key openOnHeap(Object key) {
         int hash = key.hashCode();
         while (true) {
@@ -124,6 +172,8 @@ final class Keys implements Store.KeyTracker {
                     ? List.of(fresh)
                     : Stream.concat(keys.stream(), Stream.of(fresh)).toList();
             if (swap(hash, keys, more)) {
+                count(fresh.size);
+                allowance.enforce();
                 return fresh;
             }
         }

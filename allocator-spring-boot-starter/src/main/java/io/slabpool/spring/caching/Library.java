@@ -11,7 +11,7 @@ enum Library {
     BOOT_CACHE(
             "org.springframework.boot:spring-boot-starter-cache",
             "org.springframework.boot.cache.autoconfigure.CacheManagerCustomizer"),
-    FORY("org.apache.fory:fory-core", "org.apache.fory.Fory");
+    FORY("org.apache.fory:fory-core:1.6.0", "org.apache.fory.Fory");
 
     final String artifact;
 

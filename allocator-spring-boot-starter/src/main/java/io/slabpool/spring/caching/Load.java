@@ -21,8 +21,8 @@ final class Load {
      */
     final CompletableFuture<byte @Nullable []> outcome = new CompletableFuture<>();
 
-    /** The thread that runs a blocking loader. */
-    volatile @Nullable Thread loader;
+    /** The thread that is in the loader, and must not wait for it. */
+    volatile @Nullable Thread loader = Thread.currentThread();
 
     /**
      * Set when the loading call is left, in whatever way. A thread that has run out of stack or heap may be unable to end
@@ -35,10 +35,6 @@ final class Load {
 
     Load(Key key) {
         this.key = key;
-    }
-
-    boolean isRunByCaller() {
-        return Thread.currentThread().equals(loader);
     }
 
     /** Returns the outcome, or throws it as a cause. */

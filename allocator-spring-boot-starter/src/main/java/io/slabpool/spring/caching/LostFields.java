@@ -1,7 +1,5 @@
 package io.slabpool.spring.caching;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.Externalizable;
 import java.io.IOException;
 import java.io.NotSerializableException;
@@ -76,11 +74,7 @@ final class LostFields {
     }
 
     private static boolean comparesByValue(Object object) {
-        Class<?> type = object.getClass();
-        return type.isArray()
-                || requireNonNull(ReflectionUtils.findMethod(type, "equals", Object.class))
-                                .getDeclaringClass()
-                        != Object.class;
+        return object.getClass().isArray() || KeyCodec.comparesAs(object) != Object.class;
     }
 
     private static List<@Nullable Object> valuesOf(List<Field> fields, Object object) {

@@ -188,6 +188,14 @@ class AllocatorCachingAutoConfigurationTest {
     }
 
     @Test
+    void aSizeWithoutItsUnitGetsAWarning(CapturedOutput output) {
+        on.withPropertyValues("allocator.caching.max-size=64")
+                .run(context -> assertThat(context).hasNotFailed());
+
+        assertThat(output).contains("allocator.caching.max-size is 64 bytes");
+    }
+
+    @Test
     void cacheNamesLimitTheCaches() {
         on.withPropertyValues("spring.cache.cache-names=books, authors").run(context -> {
             CacheManager manager = context.getBean(CacheManager.class);

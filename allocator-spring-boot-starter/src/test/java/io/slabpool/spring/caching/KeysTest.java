@@ -110,6 +110,7 @@ class KeysTest extends CacheFixture {
                 BigInteger.TEN.pow(40).negate(),
                 new BigDecimal("1.0"),
                 new BigDecimal("1.00"),
+                new BigDecimal("1.00") {},
                 new BigDecimal("1E+5"),
                 new UUID(1, 2),
                 new UUID(2, 1),
@@ -270,10 +271,11 @@ class KeysTest extends CacheFixture {
     }
 
     @Test
-    void everydayKeysNeedNoHeapAndOtherKeysNoMoreThanMaxSize() throws Exception {
+    void everydayKeysNeedNoHeapAndOtherKeysAtMostAQuarterOfIt() throws Exception {
         assertThat(Jvm.java(Jvm.CLASS_PATH, Map.of(), "-Xmx16m", Crowd.class.getName(), "128", "simple"))
                 .contains("1000000 entries");
-        assertThat(Jvm.java(Jvm.CLASS_PATH, Map.of(), "-Xmx48m", Crowd.class.getName(), "16", "records"))
-                .containsPattern("\\b\\d{5,6} entries");
+        assertThat(Jvm.java(Jvm.CLASS_PATH, Map.of(), "-Xmx48m", Crowd.class.getName(), "128", "records"))
+                .containsPattern("\\b\\d{5} entries")
+                .containsOnlyOnce("a quarter of it");
     }
 }

@@ -1,5 +1,6 @@
 package io.slabpool.spring.caching;
 
+import static java.util.stream.Collectors.toCollection;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -7,10 +8,13 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import java.io.Serializable;
 import java.time.OffsetDateTime;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.FutureTask;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,6 +30,8 @@ import org.springframework.http.ResponseEntity;
 class SerializersTest extends CacheFixture {
 
     record Plain(String name, int count) {}
+
+    record Names(List<String> first, List<String> last) {}
 
     record WithOptional(Optional<String> nickname) implements Serializable {}
 
@@ -84,6 +90,31 @@ class SerializersTest extends CacheFixture {
         assertThat(author.id).isEqualTo(7);
         assertThat(author.titles.getFirst().author).isSameAs(author);
         assertThat(fory.get(3).get()).isEqualTo(empties);
+    }
+
+    @Test
+    void foryKeepsNullsInListsAndWholeLocalesAndOnlyThePartOfAListThatIsAskedFor() {
+        List<String> many =
+                IntStream.range(0, 100_000).mapToObj(Integer::toString).collect(toCollection(ArrayList::new));
+        List<String> withNull = Stream.of("a", null).toList();
+        List<Object> values = List.of(
+                withNull,
+                withNull.subList(1, 2),
+                new Names(withNull, withNull),
+                new Names(
+                        many.subList(0, 2),
+                        Arrays.asList(many.toArray(String[]::new)).subList(5, 6)),
+                many.subList(0, 2),
+                Locale.forLanguageTag("sr-Latn-RS"),
+                Locale.of("no tag", "at all"),
+                Locale.ROOT);
+
+        for (Object value : values) {
+            fory.put(1, value);
+
+            assertThat(fory.get(1).get()).isEqualTo(value);
+            assertThat(fory.store.stats().usedBytes()).isLessThan(KB);
+        }
     }
 
     @Test

@@ -125,6 +125,7 @@ public final class CachingBenchmark {
                         "-Xmx2g",
                         "-XX:+AlwaysPreTouch",
                         "-XX:+UseG1GC",
+                        "-XX:MaxDirectMemorySize=4g",
                         "-XX:TrimNativeHeapInterval=1000",
                         "--add-opens=java.base/java.lang.invoke=ALL-UNNAMED",
                         "--enable-native-access=ALL-UNNAMED",

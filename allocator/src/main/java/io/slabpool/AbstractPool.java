@@ -22,6 +22,7 @@ import io.slabpool.slab.SlotStates;
 import io.slabpool.store.Stores;
 import io.slabpool.support.Log;
 import io.slabpool.support.OutOfLine;
+import io.slabpool.support.StackRoom;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -36,7 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 abstract class AbstractPool implements Pool {
 
-    private static final OutOfLine<Family> TAKE = new OutOfLine<>((family, _, _) -> family.take());
+    private static final OutOfLine<Family> TAKE = new OutOfLine<>((family, _, _) -> takeSlowly(family));
     private static final OutOfLine<AbstractPool> GIVE = new OutOfLine<>(AbstractPool::giveSlowly);
 
     final Settings settings;
@@ -64,6 +65,7 @@ abstract class AbstractPool implements Pool {
     final boolean takesPrecautions;
 
     AbstractPool(Settings settings) {
+        Preload.engine();
         this.settings = settings;
         this.classes = reserve(settings);
         this.slabs = classes.slabs();
@@ -115,12 +117,43 @@ abstract class AbstractPool implements Pool {
     }
 
     @Override
+    public final void freeAll(long[] handles) {
+        requireNonNull(handles, "handles");
+        StackRoom.ensure();
+        int invalid = 0;
+        int firstInvalid = 0;
+        IllegalStateException viewInUse = null;
+        for (int next = freeInBulk(handles, 0); next < handles.length; next = freeInBulk(handles, next + 1)) {
+            try {
+                if (!tryFree(handles[next]) && invalid++ == 0) {
+                    firstInvalid = next;
+                }
+            } catch (IllegalStateException e) {
+                viewInUse = e;
+            }
+        }
+        if (invalid > 0) {
+            rejectedHandles.increment();
+            throw new InvalidHandleException(messages.rejected(handles, firstInvalid, invalid));
+        }
+        if (viewInUse != null) {
+            throw viewInUse;
+        }
+    }
+
+    /** Frees as many handles from {@code start} on as a fast path can, and returns where it stopped. */
+    int freeInBulk(long[] handles, int start) {
+        return start;
+    }
+
+    @Override
     public final MemorySegment memory() {
         return memory;
     }
 
     @Override
     public final long relocate(long handle) {
+        StackRoom.ensure();
         Slab source = slabOfLive(handle);
         if (source.sizeClass() == Slab.LARGE || admission.isClosed()) {
             return handle;
@@ -149,11 +182,13 @@ abstract class AbstractPool implements Pool {
 
     @Override
     public final long trim() {
+        StackRoom.ensure();
         return upkeep.trim();
     }
 
     @Override
     public final void setCacheSize(int slots) {
+        StackRoom.ensure();
         caches.setCacheSize(Settings.checkCacheSize(slots));
     }
 
@@ -169,11 +204,13 @@ abstract class AbstractPool implements Pool {
 
     @Override
     public final String describeLiveBlocks() {
+        StackRoom.ensure();
         return messages.liveBlocks(stats());
     }
 
     @Override
     public final void close() {
+        StackRoom.ensure();
         if (!admission.close()) {
             return;
         }
@@ -200,6 +237,11 @@ abstract class AbstractPool implements Pool {
     final long take(@Nullable Cache seat, int sizeClass) {
         long handle = seat != null ? seat.pop() : seats.popFromStripe(sizeClass);
         return handle != NONE ? handle : TAKE.run(caches.family(sizeClass));
+    }
+
+    private static long takeSlowly(Family family) {
+        StackRoom.ensure();
+        return family.take();
     }
 
     /** Returns a lease unless the pool is at its limit. Only for a pool that takes no precautions. */
@@ -293,8 +335,16 @@ abstract class AbstractPool implements Pool {
         }
     }
 
+    /** Follows pushes onto the calling thread's cache that did not look at its ceiling. */
+    final void afterPushing(Cache seat) {
+        if (seat.isAboveCeiling()) {
+            GIVE.run(this, seat.classIndex(), NONE);
+        }
+    }
+
     /** The handle is {@code NONE} if it has been pushed already, above the ceiling. */
     private long giveSlowly(long sizeClass, long handle) {
+        StackRoom.ensure();
         Family family = caches.family((int) sizeClass);
         if (handle == NONE) {
             family.overflow();

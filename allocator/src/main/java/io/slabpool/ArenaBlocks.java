@@ -17,6 +17,9 @@ final class ArenaBlocks {
     /** What {@code malloc} gives unasked. Code written for the JDK's arenas relies on it, and every block has it. */
     private static final int GRAIN = 16;
 
+    /** Up to here, a block whose size is a multiple of a power of two is aligned to it, and needs no padding. */
+    private static final int MOST_NATURAL_ALIGNMENT = 4096;
+
     static final int FIRST_BLOCK = 4 << 10;
     private static final int LARGEST_BLOCK = 64 << 10;
     private static final int GROWTH = 4;
@@ -120,7 +123,9 @@ final class ArenaBlocks {
         if (length > Bits.alignDown(maxSize, GRAIN) - padding) {
             throw cannotAllocate(length, alignment, "together they exceed max-size (" + maxSize + " bytes)");
         }
-        long blockSize = Bits.alignUp(Math.max(length + padding, pool.modest(nextBlockSize)), GRAIN);
+        long blockSize = alignment <= MOST_NATURAL_ALIGNMENT
+                ? Bits.alignUp(Math.max(length, pool.modest(nextBlockSize)), Math.max(alignment, GRAIN))
+                : Bits.alignUp(Math.max(length + padding, pool.modest(nextBlockSize)), GRAIN);
         long start = pool.offset(addBlock(blockSize));
         long offset = align(start, alignment);
         nextBlockSize = Math.min(GROWTH * nextBlockSize, LARGEST_BLOCK);

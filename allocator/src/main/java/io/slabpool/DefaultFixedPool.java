@@ -6,8 +6,10 @@ import io.slabpool.cache.Cache;
 import io.slabpool.cache.Family;
 import io.slabpool.cache.Seats;
 import io.slabpool.support.Bits;
+import io.slabpool.support.StackRoom;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** With one size class, a block's place follows from its handle by arithmetic, and no hot path reads a slab. */
@@ -56,6 +58,48 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
         requireNonNull(timeout, "timeout");
         long handle = take(Seats.ownIn(seatTable), ONLY_CLASS);
         return handle != NONE ? issue(handle) : allocateAtLimit(slotSize, timeout);
+    }
+
+    @Override
+    public void allocateAll(long[] handles) {
+        requireNonNull(handles, "handles");
+        StackRoom.ensure();
+        admission.checkOpen();
+        int count = 0;
+        try {
+            for (count = allocateInBulk(handles, 0);
+                    count < handles.length;
+                    count = allocateInBulk(handles, count + 1)) {
+                handles[count] = allocate(); // which refills the cache
+            }
+        } finally {
+            if (count < handles.length) {
+                for (int index = 0; index < count; index++) {
+                    tryFree(handles[index]);
+                }
+                Arrays.fill(handles, NONE);
+            }
+        }
+    }
+
+    private int allocateInBulk(long[] handles, int start) {
+        Cache seat = Seats.ownIn(seatTable);
+        int end = seat == null || takesPrecautions ? start : seat.popAll(handles, start);
+        for (int index = start; index < end; index++) {
+            states.activate(handles[index]);
+        }
+        return end;
+    }
+
+    @Override
+    int freeInBulk(long[] handles, int start) {
+        Cache seat = Seats.ownIn(seatTable);
+        if (seat == null || takesPrecautions) {
+            return start;
+        }
+        int end = seat.retireAndPushAll(handles, start, states);
+        afterPushing(seat);
+        return end;
     }
 
     @Override
@@ -111,6 +155,7 @@ final class DefaultFixedPool extends AbstractPool implements FixedPool {
 
     @Override
     public LocalCache localCache() {
+        StackRoom.ensure();
         admission.checkOpen();
         return new LocalCache(this);
     }

@@ -7,6 +7,7 @@ import io.slabpool.leak.LeakWatcher;
 import io.slabpool.slab.Places;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
+import io.slabpool.support.StackRoom;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
@@ -66,6 +67,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
             return take(classOf(size));
         }
         checkSize(size);
+        StackRoom.ensure();
         return gate.isOpen() ? classes.large().take(size) : NONE;
     }
 
@@ -87,6 +89,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
 
     @Override
     public long reallocate(long handle, long size) {
+        StackRoom.ensure();
         checkSize(size);
         Slab slab = slabOfLive(handle);
         admission.checkOpen();
@@ -119,6 +122,7 @@ final class DefaultVariablePool extends AbstractPool implements VariablePool {
         long slot = handle & slotMask;
         int sizeClass = places.classOf(slot);
         if (sizeClass == Slab.LARGE) {
+            StackRoom.ensure();
             classes.large().give(slabs.slabOf(slot));
             afterGivingToSlabs();
         } else {

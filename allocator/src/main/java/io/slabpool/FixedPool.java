@@ -2,6 +2,7 @@ package io.slabpool;
 
 import java.lang.foreign.MemoryLayout;
 import java.time.Duration;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,6 +49,26 @@ public interface FixedPool extends Pool {
      * @throws InterruptedException if the thread is interrupted while it waits
      */
     long allocate(Duration timeout) throws InterruptedException;
+
+    /**
+     * Fills an array with the handles of new blocks, faster than a call for each would.
+     *
+     * @throws PoolExhaustedException if the pool has no room for them all; none is then allocated, and the array holds only
+     *     {@link #NONE}
+     */
+    default void allocateAll(long[] handles) {
+        int count = 0;
+        try {
+            for (; count < handles.length; count++) {
+                handles[count] = allocate();
+            }
+        } finally {
+            if (count < handles.length) {
+                freeAll(Arrays.copyOf(handles, count));
+                Arrays.fill(handles, NONE);
+            }
+        }
+    }
 
     /**
      * Allocates a block for use in try-with-resources.

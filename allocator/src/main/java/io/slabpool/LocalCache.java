@@ -4,6 +4,7 @@ import static io.slabpool.Pool.NONE;
 
 import io.slabpool.cache.Cache;
 import io.slabpool.slab.SlotStates;
+import io.slabpool.support.StackRoom;
 
 /**
  * One thread's private way into a {@link FixedPool}, with no atomic instruction on a hit. Its handles are the pool's:
@@ -98,6 +99,7 @@ public final class LocalCache implements AutoCloseable {
     /** Returns the cached slots to the pool. Blocks allocated here stay live. Closing again does nothing. */
     @Override
     public void close() {
+        StackRoom.ensure();
         checkOwner();
         if (!closed) {
             closed = true;
@@ -107,6 +109,7 @@ public final class LocalCache implements AutoCloseable {
     }
 
     private void enterSlowPath() {
+        StackRoom.ensure();
         checkOwner();
         if (closed) {
             throw new IllegalStateException("This local cache of pool '" + pool.name() + "' is closed");

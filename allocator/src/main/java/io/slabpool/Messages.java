@@ -90,6 +90,12 @@ final class Messages {
                 + (history != null ? history.describeFreed(handle) : "Set leak-detection to full to see where.");
     }
 
+    String rejected(long[] handles, int first, int count) {
+        return count + " of " + handles.length
+                + " handles were invalid, and the others are freed. The first is at index " + first + ". "
+                + rejected(handles[first]);
+    }
+
     String liveBlocks(PoolStats stats) {
         return "Pool '" + pool.name() + "' has " + count(stats) + "." + (stats.liveBlocks() > 0 ? sites() : "");
     }

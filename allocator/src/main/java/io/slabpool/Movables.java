@@ -3,6 +3,7 @@ package io.slabpool;
 import static io.slabpool.Pool.NONE;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import io.slabpool.support.StackRoom;
 import io.slabpool.support.Tally;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ final class Movables {
 
     /** Allocates a block of a valid size, or of none, and fills it with {@code content} unless that is null. */
     Movable allocate(long size, byte @Nullable [] content) {
+        StackRoom.ensure();
         if (size == 0) {
             pool.admission.checkOpen();
             return new DefaultMovable(pool, NONE, 0);
@@ -41,6 +43,7 @@ final class Movables {
         if (handle == NONE) {
             return;
         }
+        StackRoom.ensure();
         blocks.add(-1);
         if (pool.states.retire(handle)) { // unless a stale handle has matched it by chance, and freed it
             setOccupant(handle, null);
@@ -54,6 +57,7 @@ final class Movables {
 
     /** Follows the last unpin of a block that compaction had to leave. */
     void unpinned(long size) {
+        StackRoom.ensure();
         pool.classes.get(pool.classes.classFor(size)).unpinned();
         pool.afterGivingToSlabs();
     }

@@ -33,6 +33,25 @@ public interface Pool extends AutoCloseable {
     void free(long handle);
 
     /**
+     * Frees blocks, and checks each handle as {@link #free} does. In a {@link FixedPool} it is faster than a call for each.
+     *
+     * @throws InvalidHandleException if any handle names no live block of this pool; all the others are freed
+     */
+    default void freeAll(long[] handles) {
+        InvalidHandleException first = null;
+        for (long handle : handles) {
+            try {
+                free(handle);
+            } catch (InvalidHandleException e) {
+                first = first != null ? first : e;
+            }
+        }
+        if (first != null) {
+            throw first;
+        }
+    }
+
+    /**
      * Returns a view bounded to one block. In a {@link VariablePool} that is the requested size, rounded up to its
      * size class.
      *

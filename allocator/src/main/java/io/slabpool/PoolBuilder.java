@@ -84,8 +84,8 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     }
 
     /**
-     * Sets the most bytes that all the pool's caches may hold together. The default is 48 MiB plus an eighth of the
-     * memory in use, at most a quarter of {@code max-size}, and always enough for one full cache.
+     * Sets the most bytes that all the pool's caches may hold together. The default is 24 MiB for each core, but
+     * at least 48, plus an eighth of the memory in use, at most a quarter of {@code max-size}, and always enough for one full cache.
      */
     public B maxCachedSize(long bytes) {
         maxCachedSize = Settings.checkSize("max-cached-size", bytes, 0);

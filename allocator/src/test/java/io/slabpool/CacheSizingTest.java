@@ -130,13 +130,14 @@ class CacheSizingTest extends PoolTest {
     @Test
     void theDefaultBudgetFollowsThePoolsSizeAndUse() {
         VariablePool small = open(VariablePool.builder("small").maxSize(64 * MIB));
-        VariablePool large = open(VariablePool.builder("large").maxSize(8192 * MIB));
+        VariablePool large = open(VariablePool.builder("large").maxSize(65_536 * MIB));
         assertThat(small.stats().maxCachedBytes()).isEqualTo(16 * MIB);
-        assertThat(large.stats().maxCachedBytes()).isEqualTo(48 * MIB);
+        long forTheCores = 24 * MIB * Math.max(Runtime.getRuntime().availableProcessors(), 2);
+        assertThat(large.stats().maxCachedBytes()).isEqualTo(forTheCores);
 
         large.allocate(800 * MIB);
 
-        assertThat(large.stats().maxCachedBytes()).isEqualTo(148 * MIB);
+        assertThat(large.stats().maxCachedBytes()).isEqualTo(forTheCores + 100 * MIB);
     }
 
     @ParameterizedTest(name = "virtual: {0}")

@@ -29,6 +29,24 @@ public final class Invariants {
                 engine.stores, () -> Upkeeps.whileKeptOut(engine.upkeep, () -> checkLayers(engine)));
     }
 
+    /** The same for the layers that an error must leave whole. A block that it has lost still counts as taken. */
+    public static void checkAfterError(Pool pool) {
+        AbstractPool engine = (AbstractPool) pool;
+        SlabInvariants slabs = new SlabInvariants(engine.classes);
+        slabs.checkLargeBlocks(slabs.largeBlocksWithoutHandle());
+        engine.classes
+                .withEntryClasses()
+                .forEach(sizeClass -> slabs.check(
+                        sizeClass,
+                        sizeClass.hasHandles()
+                                ? CacheInvariants.handlesIn(engine.caches.family(sizeClass.index()))
+                                : new long[0]));
+        slabs.checkAccounts();
+        CacheInvariants.checkBudget(engine.caches);
+        StoreInvariants.checkIndexes(engine.stores);
+        require(engine.admission.pending() == 0, "nobody is left waiting");
+    }
+
     private static void checkLayers(AbstractPool pool) {
         SlabInvariants slabs = new SlabInvariants(pool.classes);
         Set<Long> blocksOfStores = StoreInvariants.check(pool.stores);

@@ -27,6 +27,9 @@ public record BenchmarkServer(Process process, int port) implements AutoCloseabl
     private static final int ROUNDS = 20;
     private static final Duration TURN = Duration.ofMillis(250);
     private static final Duration WARM_UP_TURN = Duration.ofSeconds(1);
+    /** In a heap of 512 MiB or less, Netty would do without its magazines for each thread. */
+    public static final String NETTY_MAGAZINES = "-Dio.netty.allocator.lowMemory=false";
+
     private static final int MOST_WARM_UP_TURNS = 120;
 
     /** {@code main} writes its port to the file that its first argument names. It has a pool called {@code http}. */
@@ -35,6 +38,7 @@ public record BenchmarkServer(Process process, int port) implements AutoCloseabl
         List<String> command = new ArrayList<>(List.of(Jvm.tool("java"), "--enable-native-access=ALL-UNNAMED"));
         command.addAll(
                 List.of("-Xms512m", "-Xmx512m", "-XX:+AlwaysPreTouch", "-XX:-UseDynamicNumberOfCompilerThreads"));
+        command.add(NETTY_MAGAZINES);
         command.addAll(flags);
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName(), portFile.toString()));
         command.addAll(List.of("--logging.level.root=error", "--allocator.pools.http="));

@@ -169,9 +169,12 @@ public final class Cache extends SlotStack {
             return NONE;
         }
         try {
-            return hasEntry() ? popAlone() : NONE;
-        } finally {
+            long handle = hasEntry() ? popAlone() : NONE;
             unlock();
+            return handle;
+        } catch (StackOverflowError e) {
+            locked = false;
+            throw e;
         }
     }
 
@@ -185,9 +188,11 @@ public final class Cache extends SlotStack {
             if (fits) {
                 pushAlone(handle);
             }
-            return fits;
-        } finally {
             unlock();
+            return fits;
+        } catch (StackOverflowError e) {
+            locked = false;
+            throw e;
         }
     }
 

@@ -4,6 +4,7 @@ import static io.slabpool.slab.SlotStates.NONE;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache.Kind;
+import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.SizeClass;
 import java.util.ArrayList;
@@ -27,7 +28,7 @@ public final class Family {
     static final int LOOK_AT_VIRTUAL_EVERY = 2048;
 
     /** How many seats go to whoever comes first: enough for a server's event loops. */
-    static final int OPEN_SEATS = Math.max(8, 2 * Seats.CORES);
+    static final int OPEN_SEATS = Math.max(8, 2 * Cores.IN_USE);
 
     /** The open caches and what the closed ones did, swapped together so that totals never dip. */
     record Roster(List<Cache> open, CacheCounts closed) {}

@@ -21,6 +21,7 @@ public final class Gate {
 
     private static final long OPEN = 0;
     private static final long SHUT = -1;
+    private static final long SHUT_AND_FREED = -2;
 
     private final AtomicLong state = new AtomicLong(OPEN);
 
@@ -35,7 +36,24 @@ public final class Gate {
     /** By a free: opens the gate unless it is shut, and returns whether it is open. */
     public boolean endDrySpell() {
         long now = state.get();
-        return now == OPEN || (now != SHUT && state.compareAndSet(now, OPEN));
+        return now == OPEN || (now > NO_SPELL && state.compareAndSet(now, OPEN));
+    }
+
+    /** The same once the slot is in its slab. If the gate is shut, it keeps a note of that for whoever has shut it. */
+    public boolean noteFree() {
+        while (true) {
+            long now = state.get();
+            long next = now < OPEN ? SHUT_AND_FREED : OPEN;
+            if (state.compareAndSet(
+                    now, next)) { // even if unchanged, so that whoever shuts it next sees this free's slot
+                return next == OPEN;
+            }
+        }
+    }
+
+    /** Whether anything has been freed since the last {@link #shut}. */
+    public boolean hasSeenFree() {
+        return state.get() == SHUT_AND_FREED;
     }
 
     // The rest is for one thread at a time.
@@ -51,8 +69,10 @@ public final class Gate {
         }
     }
 
-    /** Follows {@link #shut} and the emptying of every cache. */
+    /** Follows {@link #shut} and the emptying of every cache. If there has been a free since, the gate opens instead. */
     public void beginDrySpell(long spell) {
-        state.set(spell);
+        if (!state.compareAndSet(SHUT, spell)) {
+            state.set(OPEN);
+        }
     }
 }

@@ -3,7 +3,6 @@ package io.slabpool.cache;
 import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.os.Cores;
-import io.slabpool.support.Bits;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -16,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Seats {
 
-    static final int CORES = (int) Bits.ceilPowerOfTwo(Runtime.getRuntime().availableProcessors());
+    static final int CORES = Cores.NUMBERS;
 
     /** A core has spares, for when its stripe is locked by a thread that has lost the core. */
     static final int STRIPES = 4 * CORES;

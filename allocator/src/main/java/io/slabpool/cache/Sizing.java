@@ -1,5 +1,6 @@
 package io.slabpool.cache;
 
+import io.slabpool.os.Cores;
 import io.slabpool.slab.Shape;
 import java.util.concurrent.TimeUnit;
 
@@ -34,8 +35,8 @@ public final class Sizing {
     /** Above this slot size a cache holds fewer slots, so that it holds no more bytes. */
     private static final long LARGE_SLOT = 4096;
 
-    /** Enough for one thread to cycle through every size class without a miss. */
-    private static final long BASE_BUDGET = 48L << 20;
+    /** So much for each core in use. Two shares let one thread cycle through every size class without a miss. */
+    private static final long BASE_BUDGET = (24L << 20) * Math.max(Cores.IN_USE, 2);
 
     private Sizing() {}
 

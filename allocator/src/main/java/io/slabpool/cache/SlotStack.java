@@ -4,6 +4,7 @@ import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.os.Fences;
 import io.slabpool.os.PollingLock;
+import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -73,14 +74,60 @@ abstract class SlotStack extends PollingLock {
     /** Returns the newest entry, or {@code NONE} if there is none or another thread is claiming it. */
     public final long pop() {
         int position = top - 1;
+        return lowerTop(position, 1) ? entries[position] : NONE;
+    }
+
+    /** Moves the newest entries to an array from {@code start} on, as many as there are and it has room for. Returns where they end. */
+    public final int popAll(long[] handles, int start) {
+        int count = Math.min(top - floor, handles.length - start); // the floor may be old, and is read again
+        int position = top - count;
+        if (count <= 0 || !lowerTop(position, count)) {
+            return start;
+        }
+        System.arraycopy(entries, position, handles, start, count);
+        return start + count;
+    }
+
+    /**
+     * Retires handles from {@code start} on and pushes their successors, up to the ceiling or the first that is invalid.
+     * Returns where it stopped. The caller must then look whether the stack {@link #isAboveCeiling}.
+     */
+    public final int retireAndPushAll(long[] handles, int start, SlotStates states) {
+        long[] stack = entries;
+        int position = top;
+        int end = start + Math.clamp((long) Math.min(ceiling, stack.length) - position, 0, handles.length - start);
+        int next = start;
+        for (; next < end; next++) {
+            long handle = handles[next];
+            if (!states.retire(handle)) {
+                break;
+            }
+            stack[position++] = SlotStates.successor(handle);
+        }
         TOP.setRelease(this, position);
         Fences.light();
-        if (position < (int) FLOOR.getVolatile(this)) {
-            TOP.setRelease(this, position + 1);
-            return NONE;
+        return next;
+    }
+
+    public final boolean isAboveCeiling() {
+        return top > (int) CEILING.getVolatile(this);
+    }
+
+    /** Takes the {@code count} entries from a position on, unless another thread is claiming one. */
+    private boolean lowerTop(int position, int count) {
+        try {
+            TOP.setRelease(this, position);
+            Fences.light();
+            if (position < (int) FLOOR.getVolatile(this)) {
+                TOP.setRelease(this, position + count);
+                return false;
+            }
+        } catch (StackOverflowError e) {
+            top = position + count;
+            throw e;
         }
-        pops++;
-        return entries[position];
+        pops += count;
+        return true;
     }
 
     // For when no other thread can be at the stack: no fences, and the caller checks first.

@@ -89,21 +89,32 @@ public final class Housekeeper {
         long nextRound = System.nanoTime();
         while (isOnDuty()) {
             long now = System.nanoTime();
-            boolean woken = WOKEN.getAndSet(false);
             boolean round = now - nextRound >= 0;
             nextRound = round ? now + ROUND : nextRound;
             long next = nextRound;
-            for (Entry entry : CHORES) {
-                if (woken || (now - entry.due >= 0 && (round || !entry.idle))) {
-                    run(entry);
-                }
-                next = !entry.idle && entry.due - next < 0 ? entry.due : next;
+            try {
+                next = runWhatIsDue(now, round, nextRound);
+            } catch (OutOfMemoryError _) {
+                // Even a warning would need the heap. The next round makes up for this one.
             }
             Thread.interrupted(); // a stray interrupt would turn every later sleep into a spin
             if (isOnDuty() && !WOKEN.get()) {
                 LockSupport.parkNanos(next - System.nanoTime());
             }
         }
+    }
+
+    /** Returns when the next chore is due. */
+    private static long runWhatIsDue(long now, boolean round, long nextRound) {
+        boolean woken = WOKEN.getAndSet(false);
+        long next = nextRound;
+        for (Entry entry : CHORES) {
+            if (woken || (now - entry.due >= 0 && (round || !entry.idle))) {
+                run(entry);
+            }
+            next = !entry.idle && entry.due - next < 0 ? entry.due : next;
+        }
+        return next;
     }
 
     private static void run(Entry entry) {
@@ -118,6 +129,8 @@ public final class Housekeeper {
                 entry.lastBusy = now;
                 entry.due = now + Math.min(wait, ROUND);
             }
+        } catch (OutOfMemoryError e) {
+            throw e;
         } catch (Throwable e) {
             Log.warn("Housekeeping failed and will be tried again", e);
         }

@@ -3,6 +3,7 @@ package io.slabpool.leak;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
+import io.slabpool.support.StackRoom;
 import java.util.Map;
 import java.util.TreeMap;
 
@@ -54,6 +55,7 @@ public final class BlockHistory {
 
     /** Tells what became of a handle that is no longer valid. */
     public String describeFreed(long handle) {
+        StackRoom.ensure();
         return lock.holding(() -> findFree(handle));
     }
 

@@ -1,6 +1,7 @@
 package io.slabpool.leak;
 
 import io.slabpool.os.PollingLock;
+import io.slabpool.support.StackRoom;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -26,6 +27,7 @@ final class Sites {
 
     /** Returns the number of the place from which the pool was called. */
     char capture() {
+        StackRoom.ensure();
         String trace = WALKER.walk(frames -> frames.dropWhile(Sites::isEngine)
                 .limit(FRAMES)
                 .map(frame -> "\n\tat " + frame.toStackTraceElement())

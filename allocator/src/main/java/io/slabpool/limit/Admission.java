@@ -7,6 +7,8 @@ import io.slabpool.cache.Gate;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.Compaction;
 import io.slabpool.slab.SizeClasses;
+import io.slabpool.support.StackRoom;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.TimeUnit;
@@ -57,7 +59,7 @@ public final class Admission {
     private final Gate gate;
     private final Scavenger scavenger;
 
-    private final PollingLock lock = new PollingLock();
+    final PollingLock lock = new PollingLock();
     private final Queue<Waiter> waiters = new ArrayDeque<>();
 
     // Written under the lock.
@@ -112,6 +114,7 @@ public final class Admission {
         if (pending > 0 || (last.refuses(sizeClass, size) && last.spell == gate.drySpell())) {
             return counted(NONE);
         }
+        StackRoom.ensure();
         lock.lock();
         try {
             long handle = search(requestFor(size, movable));
@@ -153,6 +156,7 @@ public final class Admission {
         if (nanos <= 0) {
             return take(size, false);
         }
+        StackRoom.ensure();
         Waiter waiter = new Waiter(requestFor(size, false), calledOff);
         lock.lock();
         try {
@@ -168,10 +172,17 @@ public final class Admission {
         return calledOff.getAsBoolean() ? handle : counted(handle);
     }
 
-    /** Follows a free that found the gate not open: hands what it freed to those who have waited longest. */
+    /**
+     * Follows a free that found the gate not open: hands what it freed to those who have waited longest. It waits for no search.
+     * Whoever holds the lock sees the gate's note of the free when it unlocks, and acts on it then.
+     */
     public void roomWasMade() {
-        if (!gate.endDrySpell()) {
-            whileNobodySearches(() -> NONE);
+        if (!gate.noteFree() && pending > 0 && lock.tryLock()) {
+            try {
+                serve();
+            } finally {
+                unlock();
+            }
         }
     }
 
@@ -241,7 +252,7 @@ public final class Admission {
             }
         } finally {
             if (waiter.handle == NONE) {
-                whileNobodySearches(() -> leave(waiter)); // those behind may want less
+                leave(waiter);
             }
             waitNanos.add(System.nanoTime() - start);
             waits.increment();
@@ -264,12 +275,21 @@ public final class Admission {
         return NONE;
     }
 
-    private long leave(Waiter waiter) {
-        waiters.remove(waiter);
-        return NONE;
+    /** It needs no heap, since a waiter that stayed in the queue would hold up all others for good. */
+    private void leave(Waiter waiter) {
+        lock.lock();
+        try {
+            waiters.remove(waiter);
+            serve(); // those behind may want less
+        } finally {
+            unlock();
+        }
     }
 
     private void serve() {
+        if (!waiters.isEmpty()) {
+            gate.shut(); // it is already, but this forgets the frees that the attempts below will see
+        }
         for (Waiter next = waiters.peek(); next != null && !closed; next = waiters.peek()) {
             long handle = scavenger.findRoom(next.request);
             if (handle == NONE) {
@@ -289,7 +309,7 @@ public final class Admission {
         return handle;
     }
 
-    private void unlock() {
+    void unlock() {
         pending = waiters.size();
         first = waiters.peek();
         if (waiters.isEmpty() && !closed) {
@@ -300,6 +320,11 @@ public final class Admission {
             }
         }
         nextSpell = Gate.NO_SPELL;
+        Waiter next = first;
         lock.unlock();
+        VarHandle.fullFence(); // a free that has failed to get the lock has left its note by now
+        if (next != null && gate.hasSeenFree()) {
+            LockSupport.unpark(next.thread); // which then looks for itself
+        }
     }
 }

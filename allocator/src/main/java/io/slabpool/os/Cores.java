@@ -2,6 +2,7 @@ package io.slabpool.os;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 
+import io.slabpool.support.Bits;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.invoke.MethodHandle;
@@ -21,7 +22,21 @@ public final class Cores {
                             .downcallHandle(symbol, FunctionDescriptor.of(JAVA_INT), Linker.Option.critical(false)))
                     .orElse(null);
 
+    /** Beyond this, the tables by core would make an unused pool large. */
+    private static final int MOST_NUMBERS = 512;
+
+    /** How many cores this process can keep busy. */
+    public static final int IN_USE = Runtime.getRuntime().availableProcessors();
+
+    /** A power of two above the cores' numbers. In a container those are the host's, however few of them it may use. */
+    public static final int NUMBERS = numbersFor(Kernel.possibleCpus(), IN_USE);
+
     private Cores() {}
+
+    static int numbersFor(String cpuList, int inUse) {
+        String highest = cpuList.substring(Math.max(cpuList.lastIndexOf('-'), cpuList.lastIndexOf(',')) + 1);
+        return (int) Bits.ceilPowerOfTwo(Math.min(Math.max(Kernel.numberOr(0, highest) + 1, inUse), MOST_NUMBERS));
+    }
 
     /** Returns a number that threads which run at the same time are unlikely to share: the core's, or the thread's. */
     public static int current() {

@@ -1,5 +1,6 @@
 package io.slabpool.os;
 
+import java.lang.foreign.Arena;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +17,9 @@ public final class Fences {
     private static final @Nullable Libc MEMBARRIER =
             BackEnds.LIBC != null && BackEnds.LIBC.registerMembarrier() ? BackEnds.LIBC : null;
 
+    /** A sandbox may forbid the call after startup, when code has been compiled with the light fence. */
+    private static volatile boolean refused;
+
     private Fences() {}
 
     /**
@@ -29,10 +33,21 @@ public final class Fences {
     }
 
     /** Takes microseconds, so one call should serve many pairs. */
+    @SuppressWarnings("MustBeClosedChecker")
     public static void heavy() {
         VarHandle.fullFence();
-        if (MEMBARRIER != null) {
-            MEMBARRIER.membarrier();
+        if (MEMBARRIER != null && (refused || !tryMembarrier(MEMBARRIER))) {
+            Arena.ofShared().close(); // HotSpot has every running thread stop and fence for this, though more slowly
+        }
+    }
+
+    private static boolean tryMembarrier(Libc libc) {
+        try {
+            libc.membarrier();
+            return true;
+        } catch (RefusedException _) {
+            refused = true;
+            return false;
         }
     }
 }

@@ -34,7 +34,12 @@ final class Kernel {
         return read(directory + "enabled").contains("[never]") ? 0 : numberOr(0, read(directory + "hpage_pmd_size"));
     }
 
-    private static long numberOr(long otherwise, String text) {
+    /** Returns the list of the CPUs that the host may ever have, such as {@code 0-63}, or nothing. */
+    static String possibleCpus() {
+        return read("/sys/devices/system/cpu/possible");
+    }
+
+    static long numberOr(long otherwise, String text) {
         try {
             return Long.parseLong(text);
         } catch (NumberFormatException _) {

@@ -1,6 +1,7 @@
 package io.slabpool.os;
 
 import io.slabpool.support.Masks;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The states of 512 neighbouring pages, which belong to the lock of their {@link Region}.
@@ -26,6 +27,9 @@ final class PageGroup {
 
     /** Whether the region has this group on its list of those with vacant pages. */
     boolean listed;
+
+    @Nullable
+    PageGroup nextListed;
 
     PageGroup(long firstPage) {
         this.firstPage = firstPage;

@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import io.slabpool.support.Bits;
 import io.slabpool.support.Masks;
 import io.slabpool.support.SparseArray;
-import java.util.ArrayDeque;
-import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,8 +18,11 @@ final class PageTable {
 
     final SparseArray<PageGroup> groups;
 
-    /** Every group that has a vacant page, and some that had. Those that have waited longest come first. */
-    final Queue<PageGroup> listed = new ArrayDeque<>();
+    // A queue of every group that has a vacant page, and some that had. The groups are its links, so that a free needs
+    // no heap.
+    private @Nullable PageGroup firstListed;
+    private @Nullable PageGroup lastListed;
+    private int listed;
 
     // Anyone may read these. committed = inUse + vacant pages
     volatile long committed;
@@ -77,8 +78,7 @@ final class PageTable {
             PageGroup group = group(page);
             if (group != null) {
                 if (!group.listed) {
-                    listed.add(group);
-                    group.listed = true;
+                    list(group);
                 }
                 inUse -= group.vacate(group.indexOf(page), group.indexOf(to));
             }
@@ -117,8 +117,8 @@ final class PageTable {
     /** Returns a run of vacant pages of any age outside a range. */
     @Nullable
     Run findRunOutside(long from, long to) {
-        for (int left = listed.size(); left > 0; left--) {
-            PageGroup group = listed.element();
+        for (int left = listed; left > 0; left--) {
+            PageGroup group = requireNonNull(firstListed);
             Run run = findRun(group, 0, 0, from);
             run = run != null ? run : findRun(group, 0, to, Long.MAX_VALUE);
             if (run != null) {
@@ -131,17 +131,37 @@ final class PageTable {
 
     /** Returns the groups that have vacant pages. */
     PageGroup[] withVacantPages() {
-        for (int left = listed.size(); left > 0; left--) {
+        for (int left = listed; left > 0; left--) {
             relistFirst();
         }
-        return listed.toArray(PageGroup[]::new);
+        PageGroup[] all = new PageGroup[listed];
+        int count = 0;
+        for (PageGroup group = firstListed; group != null; group = group.nextListed) {
+            all[count++] = group;
+        }
+        return all;
+    }
+
+    private void list(PageGroup group) {
+        if (lastListed == null) {
+            firstListed = group;
+        } else {
+            lastListed.nextListed = group;
+        }
+        lastListed = group;
+        group.listed = true;
+        listed++;
     }
 
     private void relistFirst() {
-        PageGroup group = listed.remove();
-        group.listed = group.has(0);
-        if (group.listed) {
-            listed.add(group);
+        PageGroup group = requireNonNull(firstListed);
+        firstListed = group.nextListed;
+        lastListed = firstListed == null ? null : lastListed;
+        group.nextListed = null;
+        group.listed = false;
+        listed--;
+        if (group.has(0)) {
+            list(group);
         }
     }
 

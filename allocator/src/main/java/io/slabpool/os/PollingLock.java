@@ -22,8 +22,8 @@ public class PollingLock extends Padding {
     /** Enough for a sleeping waiter to wake and take its turn. */
     private static final int MOST_DEFERENCE = Backoff.SPINS + 8;
 
-    @SuppressWarnings("unused") // through LOCKED
-    private boolean locked;
+    /** A holder whose stack has overflowed may be unable to call {@link #unlock}, but it can always write this. */
+    protected volatile boolean locked;
 
     /** A hint that someone is waiting. */
     private volatile boolean wanted;

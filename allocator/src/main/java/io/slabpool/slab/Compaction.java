@@ -40,6 +40,9 @@ public final class Compaction {
         }
     }
 
+    /** A look at the pages that have come free costs about as much as a step. */
+    private static final int STEPS_PER_LOOK = 16;
+
     private final SizeClasses classes;
     private final long granule;
     private final AtomicLong blocks = new AtomicLong();
@@ -70,16 +73,24 @@ public final class Compaction {
         return pass;
     }
 
-    /** Compacts one size class after another, sweeping each, until {@code enough} says so. Returns whether it did. */
-    public boolean runUntil(Tolerance tolerance, BooleanSupplier enough) {
+    /** Compacts one size class after another until {@code enough} says so, which it is asked after every few steps. */
+    public void runUntil(Tolerance tolerance, BooleanSupplier enough) {
         for (SizeClass sizeClass : classes.withEntryClasses()) {
-            if (isWasteful(sizeClass, tolerance)) {
-                Packer packer = new Packer(sizeClass, classes.slabs(), this);
-                while (packer.step()) {}
-                SizeClasses.sweep(sizeClass);
-                if (enough.getAsBoolean()) {
-                    return true;
-                }
+            if (isWasteful(sizeClass, tolerance) && compactUntil(sizeClass, enough)) {
+                return;
+            }
+        }
+    }
+
+    private boolean compactUntil(SizeClass sizeClass, BooleanSupplier enough) {
+        Packer packer = new Packer(sizeClass, classes.slabs(), this);
+        for (boolean more = true; more; ) {
+            for (int step = 0; more && step < STEPS_PER_LOOK; step++) {
+                more = packer.step();
+            }
+            SizeClasses.sweep(sizeClass);
+            if (enough.getAsBoolean()) {
+                return true;
             }
         }
         return false;

@@ -1,5 +1,6 @@
 package io.slabpool.slab;
 
+import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
 import io.slabpool.support.Bits;
 import java.util.concurrent.atomic.AtomicLong;
@@ -37,14 +38,13 @@ public final class EntryBlocks {
 
     public EntryBlocks(SizeClasses family, BlockOwner owner) {
         long maxSize = family.shape().maxSize();
-        int cores = Runtime.getRuntime().availableProcessors();
         this.family = family;
         this.slabs = family.slabs();
         this.owner = owner;
         this.ladder = EntryLadder.of(maxSize, slabs.region.size() > maxSize);
         int rungs = ladder.rungOf(Math.clamp(maxSize / 32, 4096, LARGEST_CLASS)) + 1;
         this.largestClass = ladder.sizeOf(rungs - 1);
-        this.shardBits = Bits.floorLog2(Math.clamp(maxSize / BYTES_PER_SHARD, 1, Math.min(cores, MOST_SHARDS)));
+        this.shardBits = Bits.floorLog2(Math.clamp(maxSize / BYTES_PER_SHARD, 1, Math.min(Cores.IN_USE, MOST_SHARDS)));
         this.classes = new AtomicReferenceArray<>(rungs << shardBits);
     }
 

@@ -95,11 +95,14 @@ public final class LargeBlocks {
     public void give(Slab slab) {
         lock.lock();
         try {
-            retire(slab);
-            if (spares.size() == MOST_SPARES) {
-                slabs.close(spares.removeFirst());
+            if (retire(slab)) {
+                slabs.close(slab); // as a spare it would keep its headroom from others
+            } else {
+                if (spares.size() == MOST_SPARES) {
+                    slabs.close(spares.removeFirst());
+                }
+                spares.add(slab);
             }
-            spares.add(slab);
             slabs.noteChange();
         } finally {
             lock.unlock();
@@ -143,8 +146,9 @@ public final class LargeBlocks {
             return NONE;
         }
         try {
+            moved.note(moved.firstSlot, old.noteOf(old.firstSlot));
             beforeMoving.run();
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | OutOfMemoryError e) {
             abandon(moved, old);
             throw e;
         }
@@ -157,7 +161,6 @@ public final class LargeBlocks {
             region.vacate(Math.max(old.offset + done - region.pageSize(), old.offset), old.offset + done + length);
             releaseVacant();
         }
-        moved.note(moved.firstSlot, old.noteOf(old.firstSlot));
         lock.lock();
         try {
             retire(old);
@@ -173,7 +176,7 @@ public final class LargeBlocks {
     public void dropHeadroom() {
         lock.lock();
         try {
-            withHeadroom.forEach(slabs::cutOff);
+            withHeadroom.forEach(slab -> slabs.cutOff(slab, slab.blockSize));
             withHeadroom.clear();
         } finally {
             lock.unlock();
@@ -220,11 +223,7 @@ public final class LargeBlocks {
     private @Nullable Slab openWithHeadroom(long size, @Nullable Slab replaced) {
         boolean roomy = region.size() > maxSize;
         Slab slab = roomy ? open(size, Math.min(HEADROOM * size, maxSize), replaced) : null;
-        if (slab == null) {
-            return open(size, size, replaced);
-        }
-        withHeadroom.add(slab);
-        return slab;
+        return slab != null ? slab : open(size, size, replaced);
     }
 
     /** Opens a span of {@code addresses} and backs {@code size} of it, counting what {@code replaced} holds as free. */
@@ -238,16 +237,24 @@ public final class LargeBlocks {
             family.closeSpares();
             slab = slabs.mayFit(least) ? slabs.open(addresses, Slab.LARGE, 0, 0) : null;
         }
-        if (slab != null && !back(slab, inherited, size, credit)) {
-            slabs.close(slab);
-            return null;
+        boolean backed = false;
+        try {
+            if (slab != null && addresses > size) {
+                withHeadroom.add(slab);
+            }
+            backed = slab != null && back(slab, inherited, size, credit);
+            return backed ? slab : null;
+        } finally {
+            if (slab != null && !backed) {
+                withHeadroom.remove(slab);
+                slabs.close(slab);
+            }
         }
-        return slab;
     }
 
     private void grow(Slab slab, long size) {
         if (slabs.extend(slab, size) && !back(slab, slab.blockSize, size, 0) && !withHeadroom.contains(slab)) {
-            slabs.cutOff(slab);
+            slabs.cutOff(slab, slab.blockSize);
         }
     }
 
@@ -255,8 +262,9 @@ public final class LargeBlocks {
     private boolean back(Slab slab, long held, long size, long credit) {
         long most = Math.min(rounded(size), slabs.endOf(slab.span) - slab.offset);
         long more = slabs.quota.take(size - held, most - held, 1);
-        if (more == 0 || !region.claim(slab.offset + slab.blockSize, slab.offset + held + more, credit)) {
-            slabs.quota.give(more);
+        if (more == 0
+                || !slabs.quota.keepIfClaimed(
+                        more, region, slab.offset + slab.blockSize, slab.offset + held + more, credit)) {
             return false;
         }
         slab.blockSize = held + more;
@@ -265,10 +273,10 @@ public final class LargeBlocks {
 
     private void shrink(Slab slab, long size) {
         if (size < slab.blockSize) {
+            slabs.cutOff(slab, size); // first, as it can fail for want of heap
             slabs.quota.give(slab.blockSize - size);
             slab.blockSize = size;
             withHeadroom.remove(slab);
-            slabs.cutOff(slab);
             region.vacate(slab.offset + size, slabs.endOf(slab.span));
         }
     }
@@ -283,20 +291,19 @@ public final class LargeBlocks {
         return slabs.states().nextHandle(slab.firstSlot);
     }
 
-    private void retire(Slab slab) {
+    /** Returns whether the block had headroom. */
+    private boolean retire(Slab slab) {
         count--;
         bytes -= slab.blockSize;
-        if (!withHeadroom.isEmpty() && withHeadroom.remove(slab)) {
-            slabs.cutOff(slab);
-        }
+        return !withHeadroom.isEmpty() && withHeadroom.remove(slab);
     }
 
     private boolean releaseVacant() {
         try {
             region.releaseVacant();
             return true;
-        } catch (RefusedException _) {
-            return false; // the housekeeper will meet the same refusal, and report it
+        } catch (RefusedException | OutOfMemoryError _) {
+            return false; // a move must not stop halfway, and the housekeeper will release what is left
         }
     }
 

@@ -1,5 +1,6 @@
 package io.slabpool.slab;
 
+import io.slabpool.os.Region;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -29,6 +30,19 @@ final class Quota {
             }
             if (used.compareAndSet(before, before + bytes)) {
                 return bytes;
+            }
+        }
+    }
+
+    /** Claims the pages for bytes that have just been taken, and gives those back if that fails in any way. */
+    boolean keepIfClaimed(long bytes, Region region, long from, long to, long credit) {
+        boolean claimed = false;
+        try {
+            claimed = region.claim(from, to, credit);
+            return claimed;
+        } finally {
+            if (!claimed) {
+                give(bytes);
             }
         }
     }

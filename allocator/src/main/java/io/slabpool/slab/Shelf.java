@@ -29,10 +29,14 @@ final class Shelf {
         this.forMovables = forMovables;
     }
 
-    void add(Slab slab) {
+    /** Comes before {@link #add}, which then needs no heap. */
+    void prepare(Slab slab) {
         if (forMovables && slab.hasHandles()) {
             slab.occupants = new MovableBlock[slab.capacity];
         }
+    }
+
+    void add(Slab slab) {
         slab.shelf = this;
         bucketsFor(slab.filedReadyCount).add(slab, bucketOf(slab));
         count(slab, 1);

@@ -140,6 +140,10 @@ public final class SizeClass {
                 stationary.refile(slab, count - before);
                 slab = count < limit ? find(stationary, limit - count, 1) : null;
             }
+        } catch (OutOfMemoryError e) {
+            if (count == 0) { // or else a short batch will do
+                throw e;
+            }
         } finally {
             lock.unlock();
         }
@@ -181,6 +185,7 @@ public final class SizeClass {
             if (slab == null && mix) {
                 slab = find(forMovable ? stationary : movable, 1, 0);
                 if (slab != null && forMovable) { // so that the block can move once its neighbours have gone
+                    movable.prepare(slab);
                     stationary.remove(slab);
                     movable.add(slab);
                 }
@@ -398,13 +403,23 @@ public final class SizeClass {
         if (slab == null) {
             return null;
         }
+        try {
+            changedUnits.set(slab.span.first()); // so that no free has to make the set grow
+            changedUnits.clear(slab.span.first());
+            shelf.prepare(slab);
+        } catch (OutOfMemoryError e) {
+            slabs.close(slab);
+            throw e;
+        }
         openSlabs++;
         shelf.add(slab);
-        if (makeReady(slab, wanted)) {
-            return slab;
+        try {
+            return makeReady(slab, wanted) ? slab : null;
+        } finally {
+            if (slab.readyCount == 0) {
+                close(slab);
+            }
         }
-        close(slab);
-        return null;
     }
 
     private void closeEmptySlabs() {

@@ -39,8 +39,10 @@ public final class Slab extends Buckets.Member<Slab> {
     private final long stride;
     private final long reciprocal;
 
-    // Only a large block changes these.
-    Span span;
+    /** Another's once the slab is closed. */
+    final Span span;
+
+    /** Only a large block changes it. */
     long blockSize;
 
     final long[] ready;
@@ -229,8 +231,7 @@ public final class Slab extends Buckets.Member<Slab> {
         }
         long bytes = quota.take(blockSize, (to - from) * blockSize, blockSize);
         to = from + (int) (bytes / blockSize);
-        if (bytes == 0 || !region.claim(startOf(from), endOf(to - 1))) {
-            quota.give(bytes);
+        if (bytes == 0 || !quota.keepIfClaimed(bytes, region, startOf(from), endOf(to - 1), 0)) {
             return false;
         }
         Masks.clear(bare, from, to);

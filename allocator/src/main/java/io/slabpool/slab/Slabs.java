@@ -1,5 +1,7 @@
 package io.slabpool.slab;
 
+import static java.lang.foreign.ValueLayout.JAVA_BYTE;
+
 import io.slabpool.os.BackEnd;
 import io.slabpool.os.PollingLock;
 import io.slabpool.os.RefusedException;
@@ -14,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One pool's range, and the slabs that are open in it. Opening a slab costs addresses, and backing it memory. Thread-safe. */
 public final class Slabs {
+
+    private static final byte[] ZEROS = new byte[4096];
 
     final Region region;
     final Quota quota;
@@ -96,8 +100,8 @@ public final class Slabs {
 
     /** Zeroes bytes that a block has left, if the pool is set to. */
     public void wipe(long offset, long bytes) {
-        if (shape.wipeOnFree()) {
-            memory.asSlice(offset, bytes).fill((byte) 0);
+        for (long done = 0; shape.wipeOnFree() && done < bytes; done += ZEROS.length) { // a slice would need the heap
+            MemorySegment.copy(ZEROS, 0, memory, JAVA_BYTE, offset + done, (int) Math.min(bytes - done, ZEROS.length));
         }
     }
 
@@ -105,7 +109,7 @@ public final class Slabs {
     public void forEachLiveSlot(ObjLongConsumer<Slab> visitor) {
         for (int unit = byUnit.nextIndex(0); unit >= 0; unit = byUnit.nextIndex(unit + 1)) {
             Slab slab = byUnit.get(unit);
-            if (slab == null || slab.span.first() != unit || !slab.hasHandles()) {
+            if (slab == null || slab.offset != offsetOfUnit(unit) || !slab.hasHandles()) {
                 continue;
             }
             for (int index = 0; index < slab.capacity; index++) {
@@ -212,25 +216,49 @@ public final class Slabs {
             if (span == null) {
                 return null;
             }
-            long offset = offsetOfUnit(span.first());
-            int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
-            long firstSlot = Slab.hasHandles(sizeClass) ? numbers.firstSlotOf(span, capacity) : 0;
-            slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
-            for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
-                byUnit.set(unit, slab);
-            }
-            if (!slab.hasHandles()) {
-                return slab;
-            }
-            for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
-                places.record(unit, slab);
-            }
-            states.enter(firstSlot, firstSlot + capacity);
+            slab = cut(span, sizeClass, stride, blockSize);
+            enter(slab);
         } finally {
             lock.unlock();
         }
-        states.claim(slab.firstSlot, slab.firstSlot + slab.capacity);
-        return slab;
+        try {
+            if (slab.hasHandles()) {
+                states.claim(slab.firstSlot, slab.firstSlot + slab.capacity);
+            }
+            return slab;
+        } catch (OutOfMemoryError e) {
+            close(slab);
+            throw e;
+        }
+    }
+
+    /** Gets all that a slab needs of the heap, or else frees its span. */
+    private Slab cut(Span span, int sizeClass, long stride, long blockSize) {
+        long offset = offsetOfUnit(span.first());
+        int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
+        long firstSlot = Slab.hasHandles(sizeClass) ? numbers.firstSlotOf(span, capacity) : 0;
+        try {
+            Slab slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
+            for (int unit = span.first(); unit <= lastUnitOf(slab); unit++) {
+                byUnit.reserve(unit);
+            }
+            return slab;
+        } catch (OutOfMemoryError e) {
+            free(span);
+            throw e;
+        }
+    }
+
+    private void enter(Slab slab) {
+        for (int unit = slab.span.first(); unit <= lastUnitOf(slab); unit++) {
+            byUnit.set(unit, slab);
+            if (slab.hasHandles()) {
+                places.record(unit, slab);
+            }
+        }
+        if (slab.hasHandles()) {
+            states.enter(slab.firstSlot, slab.firstSlot + slab.capacity);
+        }
     }
 
     boolean back(Slab slab, int wanted) {
@@ -251,25 +279,19 @@ public final class Slabs {
         }
         lock.lock();
         try {
-            Span more = freeSpans.takeAt(slab.span.end(), missing);
-            if (more != null) {
-                slab.span = new Span(slab.span.first(), more.end());
-            }
-            return more != null;
+            return freeSpans.extend(slab.span, missing);
         } finally {
             lock.unlock();
         }
     }
 
-    /** Frees the units of a large block's span that lie beyond its bytes. */
-    void cutOff(Slab slab) {
-        Span whole = slab.span;
-        int end = whole.first() + freeSpans.unitsFor(slab.blockSize);
-        if (end < whole.end()) {
+    /** Frees the units of a large block's span that lie beyond its first {@code bytes}. */
+    void cutOff(Slab slab, long bytes) {
+        int end = slab.span.first() + freeSpans.unitsFor(bytes);
+        if (end < slab.span.end()) {
             lock.lock();
             try {
-                slab.span = new Span(whole.first(), end);
-                free(new Span(end, whole.end()));
+                free(freeSpans.split(slab.span, end));
             } finally {
                 lock.unlock();
             }

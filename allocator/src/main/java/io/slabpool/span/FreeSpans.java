@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * nor page faults. Warm spans are kept apart from cold ones, and merge only with each other. Nobody says when pages are
  * released, so a warm span is checked when it is picked, and cooled then.
  *
- * <p>Not thread-safe.
+ * <p>Whatever a method needs of the heap it gets before it changes anything, and giving a span back needs none. Not
+ * thread-safe.
  */
 public final class FreeSpans {
 
@@ -46,7 +47,7 @@ public final class FreeSpans {
         this.warm = new Buckets<>(bucketOf(unitCount) + 1);
         this.cold = new Buckets<>(bucketOf(unitCount) + 1);
         this.byEdge = new SparseArray<>(unitCount);
-        file(0, unitCount, false);
+        file(newSpan(0, unitCount), false);
     }
 
     public int unitCount() {
@@ -79,33 +80,34 @@ public final class FreeSpans {
         return span;
     }
 
-    /** Takes the {@code bytes} that start at a unit, if they are all free and the unit follows a taken span. */
-    public @Nullable Span takeAt(int first, long bytes) {
-        if (bytes > size - offsetOf(first)) {
-            return null;
+    /** Lengthens a taken span by at least {@code bytes}, if what follows it is free. */
+    public boolean extend(Span span, long bytes) {
+        Span more = takeAt(span.end, bytes);
+        if (more != null) {
+            span.end = more.end;
         }
-        int end = first + unitsFor(bytes);
-        if (freeUntil(first, end) < end) {
-            return null;
-        }
-        for (int unit = first; unit < end; ) {
-            Span next = unfile(requireNonNull(at(unit)));
-            unit = next.end();
-            if (next.end() > end) {
-                file(end, next.end(), next.warm);
-            }
-        }
-        return new Span(first, end);
+        return more != null;
     }
 
-    /** Takes a span back. */
+    /** Shortens a span that is not filed so that it ends at a unit, and returns the rest. */
+    public Span split(Span span, int end) {
+        byEdge.reserve(end - 1);
+        Span rest = newSpan(end, span.end);
+        span.end = end;
+        return rest;
+    }
+
+    /** Takes a span back, which the caller must then forget. */
     public void give(Span span, boolean isWarm) {
-        Span before = at(span.first() - 1);
-        Span after = at(span.end());
-        file(
-                before != null && before.warm == isWarm ? unfile(before).first() : span.first(),
-                after != null && after.warm == isWarm ? unfile(after).end() : span.end(),
-                isWarm);
+        Span before = at(span.first - 1);
+        Span after = at(span.end);
+        if (before != null && before.warm == isWarm) {
+            span.first = unfile(before).first;
+        }
+        if (after != null && after.warm == isWarm) {
+            span.end = unfile(after).end;
+        }
+        file(span, isWarm);
     }
 
     /** Returns how far, up to {@code limit}, the units are free from the edge of a span on. */
@@ -124,6 +126,28 @@ public final class FreeSpans {
             unit = previous.first();
         }
         return Math.max(unit, limit);
+    }
+
+    /** Takes the {@code bytes} that start at the edge of a span, if they are all free. */
+    private @Nullable Span takeAt(int first, long bytes) {
+        if (bytes > size - offsetOf(first)) {
+            return null;
+        }
+        int end = first + unitsFor(bytes);
+        if (freeUntil(first, end) < end) {
+            return null;
+        }
+        Span taken = newSpan(first, end);
+        byEdge.reserve(end);
+        for (int unit = first; unit < end; ) {
+            Span next = unfile(requireNonNull(at(unit)));
+            unit = next.end;
+            if (next.end > end) {
+                next.first = end;
+                file(next, next.warm);
+            }
+        }
+        return taken;
     }
 
     private @Nullable Span takeFromLargestWarmOn(long bytes) {
@@ -153,11 +177,15 @@ public final class FreeSpans {
         if (resident == span.first()) {
             return true;
         }
-        unfile(span);
-        if (resident < span.end()) {
-            file(resident, span.end(), true);
+        if (resident == span.end) {
+            give(unfile(span), false);
+            return false;
         }
-        give(new Span(span.first(), resident), false);
+        Span released = newSpan(span.first, resident);
+        byEdge.reserve(resident);
+        unfile(span).first = resident;
+        file(span, true);
+        give(released, false);
         return false;
     }
 
@@ -182,11 +210,16 @@ public final class FreeSpans {
         return spans.firstAtOrAbove(bucket + 1);
     }
 
-    private void file(int first, int end, boolean isWarm) {
-        Span span = new Span(first, end);
+    private Span newSpan(int first, int end) {
+        byEdge.reserve(first);
+        byEdge.reserve(end - 1);
+        return new Span(first, end);
+    }
+
+    private void file(Span span, boolean isWarm) {
         span.warm = isWarm;
-        byEdge.set(first, span);
-        byEdge.set(end - 1, span);
+        byEdge.set(span.first, span);
+        byEdge.set(span.end - 1, span);
         (isWarm ? warm : cold).add(span, bucketOf(span.units()));
     }
 

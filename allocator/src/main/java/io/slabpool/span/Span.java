@@ -2,16 +2,16 @@ package io.slabpool.span;
 
 import io.slabpool.support.Buckets;
 
-/** The neighbouring units {@code first} up to {@code end}. */
+/** The neighbouring units {@code first} up to {@code end}. Only {@link FreeSpans} changes it, and reuses one that is given back. */
 public final class Span extends Buckets.Member<Span> {
 
-    private final int first;
-    private final int end;
+    int first;
+    int end;
 
     /** For a free span: whether its pages are believed to be resident. */
     boolean warm;
 
-    public Span(int first, int end) {
+    Span(int first, int end) {
         this.first = first;
         this.end = end;
     }

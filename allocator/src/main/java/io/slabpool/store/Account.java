@@ -49,8 +49,8 @@ public final class Account {
         entries.addAndGet(change);
     }
 
-    void countExpiration(long bytes) {
-        expirations.increment();
+    void countExpirations(int count, long bytes) {
+        expirations.add(count);
         evictedBytes.add(bytes);
     }
 

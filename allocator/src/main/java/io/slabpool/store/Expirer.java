@@ -71,9 +71,11 @@ final class Expirer {
         } finally {
             segment.unlock();
         }
+        long bytes = 0;
         for (int index = 0; index < expired; index++) {
-            store.account.countExpiration(store.dispose(blocks[index]));
+            bytes += store.dispose(blocks[index]);
         }
+        store.account.countExpirations(expired, bytes);
         store.resizer.shrink(hash);
         return segment.end();
     }

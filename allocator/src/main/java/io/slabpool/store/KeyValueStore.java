@@ -36,7 +36,6 @@ public final class KeyValueStore {
     private volatile boolean hasSurcharges;
 
     KeyValueStore(Stores stores, int id, StoreSettings settings) {
-        StackRoom.ensure(); // which also has it initialized before any call comes near the end of a stack
         this.stores = stores;
         this.memory = stores.memory;
         this.shares = stores.shares;
@@ -144,7 +143,7 @@ public final class KeyValueStore {
         }
         long bytes = dispose(block);
         if (!live) {
-            account.countExpiration(bytes);
+            account.countExpirations(1, bytes);
         }
         resizer.shrink(hash);
         return live;
@@ -154,7 +153,11 @@ public final class KeyValueStore {
         StackRoom.ensure();
         for (long hash = 0; hash < KeyHash.END; ) {
             Segment detached = resizer.detach((int) hash);
-            detached.forEachBlock(this::dispose);
+            for (int position = detached.nextTaken(0);
+                    position != ABSENT;
+                    position = detached.nextTaken(position + 1)) {
+                dispose(detached.blockAt(position));
+            }
             resizer.free(detached);
             resizer.shrink((int) hash);
             hash = detached.end();
@@ -195,12 +198,14 @@ public final class KeyValueStore {
         }
         long header = entries.header(block);
         int surcharge = entries.surcharge(block, header);
-        byte[] key = surcharge > 0 ? entries.key(block, header) : null;
-        long bytes = account.give(block, surcharge);
-        if (key != null) {
-            release(key);
+        if (surcharge > 0) {
+            try {
+                release(entries.key(block, header));
+            } catch (OutOfMemoryError _) {
+                // The tracker keeps one key too long, which is better than the store losing a whole batch of blocks.
+            }
         }
-        return bytes;
+        return account.give(block, surcharge);
     }
 
     /** Whoever frees an entry may be working for another store, or on many entries, so nothing is thrown at them. */

@@ -110,7 +110,11 @@ final class Resizer {
             replaced = formatted == fresh.size() && swap(old, fresh);
             return replaced;
         } finally {
-            (replaced ? old : fresh.subList(0, formatted)).forEach(this::free);
+            for (int index = 0;
+                    index < (replaced ? old.size() : formatted);
+                    index++) { // a full heap must not stop this
+                free((replaced ? old : fresh).get(index));
+            }
         }
     }
 

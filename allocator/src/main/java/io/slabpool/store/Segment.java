@@ -3,7 +3,6 @@ package io.slabpool.store;
 import io.slabpool.os.Memory;
 import io.slabpool.support.StackRoom;
 import java.util.List;
-import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -198,12 +197,5 @@ final class Segment extends Table {
 
     boolean isRetired() {
         return retired;
-    }
-
-    /** For whoever has retired the segment, and needs no lock. */
-    void forEachBlock(LongConsumer action) {
-        for (int position = nextTaken(0); position != ABSENT; position = nextTaken(position + 1)) {
-            action.accept(blockAt(position));
-        }
     }
 }

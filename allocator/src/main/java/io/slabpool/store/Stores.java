@@ -7,6 +7,7 @@ import io.slabpool.slab.BlockOwner;
 import io.slabpool.slab.EntryBlocks;
 import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slab;
+import io.slabpool.support.StackRoom;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -50,6 +51,7 @@ public final class Stores implements BlockOwner {
     }
 
     public synchronized KeyValueStore open(StoreSettings settings) {
+        StackRoom.ensure();
         blocks.admission().checkOpen();
         if (all.length == Header.MOST_STORES) {
             throw new IllegalStateException(

@@ -166,7 +166,7 @@ final class Write {
             } else {
                 long old = segment.blockAt(position);
                 if (!segment.isLive(position, now)) {
-                    account.countExpiration(oldBytes);
+                    account.countExpirations(1, oldBytes);
                 }
                 segment.repoint(position, block);
                 block = old;

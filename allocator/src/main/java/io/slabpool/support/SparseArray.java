@@ -1,5 +1,7 @@
 package io.slabpool.support;
 
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,12 +38,15 @@ public final class SparseArray<T> {
         return -1;
     }
 
-    public void set(int index, @Nullable T element) {
-        @Nullable Object[] leaf = leaves[index >>> LEAF_SHIFT];
-        if (leaf == null) {
-            leaf = new Object[LEAF_MASK + 1];
-            leaves[index >>> LEAF_SHIFT] = leaf;
+    /** Makes sure that setting an element will need no heap. */
+    public void reserve(int index) {
+        if (leaves[index >>> LEAF_SHIFT] == null) {
+            leaves[index >>> LEAF_SHIFT] = new Object[LEAF_MASK + 1];
         }
-        leaf[index & LEAF_MASK] = element;
+    }
+
+    public void set(int index, @Nullable T element) {
+        reserve(index);
+        requireNonNull(leaves[index >>> LEAF_SHIFT])[index & LEAF_MASK] = element;
     }
 }

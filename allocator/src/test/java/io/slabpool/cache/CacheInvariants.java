@@ -31,6 +31,13 @@ public final class CacheInvariants {
         return handles.build().toArray();
     }
 
+    /** The same after an error, which may leave a cache above its ceiling until its next use. */
+    public static long[] handlesIn(Family family) {
+        return family.roster.open().stream()
+                .flatMapToLong(cache -> Arrays.stream(cache.entries, cache.bottom, cache.top))
+                .toArray();
+    }
+
     /** Returns the bytes of capacity that have been granted. */
     public static long checkBudget(Caches caches) {
         long granted = 0;

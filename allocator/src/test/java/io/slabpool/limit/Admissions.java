@@ -15,6 +15,16 @@ public final class Admissions {
         return admission.whileNobodySearches(() -> call(work));
     }
 
+    /** As a thread that has just made its last attempt for the waiters. */
+    public static void whileLockedWithoutServing(Admission admission, Runnable work) {
+        admission.lock.lock();
+        try {
+            work.run();
+        } finally {
+            admission.unlock();
+        }
+    }
+
     private static long call(Callable<Long> work) {
         try {
             return work.call();

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Checks every slab of a pool against the spans and pages below it, and the cached slots above it. */
 public final class SlabInvariants {
@@ -129,6 +130,14 @@ public final class SlabInvariants {
         }
         requireEqual(census.live, small, "every taken slot without a handle is a store's");
         return census;
+    }
+
+    public Set<Long> largeBlocksWithoutHandle() {
+        return slabsOf(Slab.LARGE).stream()
+                .filter(slab -> !states.holdsBlock(slab.firstSlot)
+                        && !classes.large().spares.contains(slab))
+                .map(slab -> slab.offset)
+                .collect(Collectors.toSet());
     }
 
     public Census checkLargeBlocks(Set<Long> blocksOfStores) {

@@ -24,8 +24,8 @@ class FreeSpansTest {
         for (int step = 0; step < 400; step++) {
             if (!taken.isEmpty() && random.nextInt(5) < 2) {
                 Span span = taken.remove(random.nextInt(taken.size()));
-                spans.give(span, random.nextBoolean());
                 inUse.clear(span.first(), span.end());
+                spans.give(span, random.nextBoolean());
             } else {
                 int wanted = 1 + random.nextInt(1 << random.nextInt(9));
                 Span span = spans.take(wanted);

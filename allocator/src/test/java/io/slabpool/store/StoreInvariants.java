@@ -31,10 +31,21 @@ public final class StoreInvariants {
         StoreInvariants invariants = new StoreInvariants(stores);
         long bytes = 0;
         for (KeyValueStore store : stores.all) {
-            bytes += invariants.check(store);
+            long own = invariants.check(store);
+            requireEqual(store.account.bytes(), own, "a store counts its bytes");
+            require(store.account.entries() == 0 || store.account.allows(0, 0), "a store is within its limits", own);
+            bytes += own;
         }
         requireEqual(stores.shares.held.get(), bytes, "the shares count the bytes of all stores");
         return invariants.blocks;
+    }
+
+    /** After an error, which may have lost a block, and kept an entry from being evicted. */
+    public static void checkIndexes(Stores stores) {
+        StoreInvariants invariants = new StoreInvariants(stores);
+        for (KeyValueStore store : stores.all) {
+            require(invariants.check(store) <= store.account.bytes(), "a store counts its bytes");
+        }
     }
 
     private long check(KeyValueStore store) {
@@ -52,8 +63,6 @@ public final class StoreInvariants {
             hash = segment.end();
         }
         requireEqual(store.account.entries(), entries, "a store counts its entries");
-        requireEqual(store.account.bytes(), bytes, "a store counts its bytes");
-        require(entries == 0 || store.account.allows(0, 0), "a store is within its limits", entries, bytes);
         return bytes;
     }
 

@@ -135,6 +135,6 @@ record Property(
 
     @Override
     public String toString() {
-        return StrayCharacters.reveal(name + "\n    Value: \"" + value) + "\"\n    Origin: " + origin;
+        return StrayCharacters.reveal(name + "\n    Value: \"" + Values.shortened(value)) + "\"\n    Origin: " + origin;
     }
 }

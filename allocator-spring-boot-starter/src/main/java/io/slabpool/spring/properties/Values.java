@@ -20,6 +20,9 @@ import org.springframework.util.unit.DataSize;
  */
 public final class Values {
 
+    /** Reading a number takes time in the square of its length. */
+    private static final int LONGEST = 200;
+
     private static final String WHOLE = "\\d[\\d_]*";
     private static final Pattern BYTES = Pattern.compile("(" + WHOLE + ") ?b?");
     private static final Pattern SCALED = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?([kmgt])i?b?");
@@ -44,7 +47,15 @@ public final class Values {
      */
     @SuppressWarnings("unchecked") // Class.cast refuses a primitive's wrapper
     public static <T> T read(String typed, Class<T> type) {
+        if (typed.length() > LONGEST) {
+            throw new IllegalArgumentException("at most " + LONGEST + " characters long");
+        }
         return (T) requireNonNull(READERS.get(type)).apply(tidy(typed));
+    }
+
+    /** Returns as much of a text as a message should repeat. */
+    public static String shortened(String typed) {
+        return typed.length() <= LONGEST ? typed : typed.substring(0, 20) + "... (" + typed.length() + " characters)";
     }
 
     /** Every unit is a power of 1024, as in Spring Boot. A fraction of a byte is dropped. */

@@ -1,5 +1,7 @@
 package io.slabpool.spring.endpoint;
 
+import io.slabpool.spring.Contexts;
+import java.util.List;
 import static io.slabpool.spring.Apps.get;
 import static io.slabpool.spring.Apps.post;
 import static io.slabpool.spring.Sources.variables;
@@ -156,6 +158,21 @@ class AllocatorEndpointTest {
         PoolStats stats = app.getBean("tuned", FixedPool.class).stats();
         assertThat(stats.cacheSize()).isEqualTo(value);
         assertThat(stats.releaseDelay()).isEqualTo(Duration.ofSeconds(value));
+    }
+
+    @Test
+    void aNumberOfAbsurdLengthGetsAShortRefusal() throws Exception {
+        for (String field : List.of("cacheSize", "releaseDelay", "trim")) {
+            var answer = post(app, "/actuator/allocator/tuned", "{\"" + field + "\": \"" + "9".repeat(800_000) + "\"}");
+
+            assertThat(answer.statusCode()).isEqualTo(400);
+            assertThat(answer.body()).contains(field, "at most 200 characters").hasSizeLessThan(500);
+        }
+        Contexts.starter()
+                .withPropertyValues("allocator.pools.io.max-size=" + "9".repeat(20_000))
+                .run(context -> assertThat(context.getStartupFailure().getMessage())
+                        .contains("at most 200 characters")
+                        .hasSizeLessThan(1000));
     }
 
     @Test

@@ -148,6 +148,7 @@ final class NettyBenchmark {
         static Worker start(String allocator, String... flags) throws IOException {
             List<String> command = new ArrayList<>(List.of(Jvm.tool("java"), "--enable-native-access=ALL-UNNAMED"));
             command.addAll(List.of("-Xms64m", "-Xmx64m", "-XX:+AlwaysPreTouch", "-XX:MaxDirectMemorySize=2g"));
+            command.add(BenchmarkServer.NETTY_MAGAZINES);
             command.addAll(List.of(flags));
             command.addAll(
                     List.of("-cp", System.getProperty("java.class.path"), BufferWorker.class.getName(), allocator));

@@ -18,6 +18,7 @@ import java.util.stream.Stream;
 /** Everything that is measured, Slabpool's paths and its peers, with the setup that suits each best. */
 public enum Contender {
     FIXED_POOL("`FixedPool`", Kind.SLABPOOL),
+    ARRAYS("`allocateAll` and `freeAll`", Kind.SLABPOOL),
     HUGE_PAGES("`huge-pages: true`", Kind.SLABPOOL),
     LOCAL_CACHE("`LocalCache`", Kind.SLABPOOL),
     VARIABLE_POOL("`VariablePool`", Kind.SLABPOOL),
@@ -85,7 +86,7 @@ public enum Contender {
 
     public Allocator open(Demand demand) {
         return switch (this) {
-            case FIXED_POOL -> new Slabpool.Fixed(fixedPool(demand).build());
+            case FIXED_POOL, ARRAYS -> new Slabpool.Fixed(fixedPool(demand).build());
             case HUGE_PAGES ->
                 new Slabpool.Fixed(fixedPool(demand).hugePages(true).build());
             case LOCAL_CACHE -> new Slabpool.Local(fixedPool(demand).build());

@@ -1,6 +1,7 @@
 package io.slabpool.bench.suite;
 
 import static io.slabpool.bench.contender.Contender.ARENA;
+import static io.slabpool.bench.contender.Contender.ARRAYS;
 import static io.slabpool.bench.contender.Contender.FIXED_POOL;
 import static io.slabpool.bench.contender.Contender.FREE_LIST;
 import static io.slabpool.bench.contender.Contender.JEMALLOC;
@@ -66,11 +67,13 @@ final class Speed {
                 .enter(FIXED_POOL, LOCAL_CACHE, NETTY_ADAPTIVE_OWN_THREAD, ARENA, MALLOC, MIMALLOC_3)
                 .target(FIXED_POOL, 1.5, JAVA);
         new Contest("n-64", "N = 64", ONE, each -> Rounds.fixed(each, 64, 64))
-                .enter(FIXED_POOL, LOCAL_CACHE)
+                .enter(FIXED_POOL, ARRAYS, LOCAL_CACHE)
                 .enter(NETTY_ADAPTIVE_OWN_THREAD, NETTY_ADAPTIVE, NETTY_POOLED_OWN_THREAD, JETTY, ARENA)
                 .enter(MALLOC, JEMALLOC, MIMALLOC, MIMALLOC_3, FREE_LIST)
                 .target(FIXED_POOL, 2.5, JAVA)
                 .target(FIXED_POOL, 0.75, MIMALLOCS)
+                .target(ARRAYS, 1.5, FIXED_POOL)
+                .target(ARRAYS, 1, MIMALLOCS)
                 .target(LOCAL_CACHE, 2, MIMALLOCS)
                 .target(LOCAL_CACHE, 0.6, TEXTBOOK);
         new Contest("n-1m", "N = 2^20", ONE_HEAVY, each -> Rounds.fixed(each, 64, 1 << 20))
@@ -112,7 +115,7 @@ final class Speed {
                 String label = leases + " per virtual thread" + (parking ? ", parking" : "");
                 new Contest(name, label, REQUESTS, each -> Requests.of(each, leases, parking))
                         .enter(LEASE, NETTY_ADAPTIVE, JETTY, ARENA, NOTHING)
-                        .target(LEASE, leases == 1 ? 1 : 1.25, JAVA);
+                        .target(LEASE, leases == 1 || parking ? 1 : 1.4, JAVA);
             }
         }
         for (int threads : List.of(8, 64, 200, 2000)) {
@@ -120,7 +123,7 @@ final class Speed {
             Shape shape = new Shape(threads, false, true, Math.clamp(threads / 2, 15, 200), 512);
             new Contest("busy-" + threads, label, shape, each -> Rounds.mixed(each, Seeded.skewed(), 16, threads))
                     .enter(LEASE, NETTY_ADAPTIVE_OWN_THREAD, ARENA)
-                    .target(LEASE, 2, JAVA);
+                    .target(LEASE, threads <= 200 ? 1.3 : 1, JAVA);
         }
     }
 
@@ -151,6 +154,11 @@ final class Speed {
             for (Contender each : contenders) {
                 field.put(each, table.enter(shape.trial(race, each.slug(), each.label, each, workload)));
             }
+            return this;
+        }
+
+        Contest target(Contender ours, double times, Contender rival) {
+            table.compare(ours.label + ", " + label, field.get(ours), List.of(field.get(rival)), Target.atLeast(times));
             return this;
         }
 

@@ -1,10 +1,12 @@
 package io.slabpool.bench.workload;
 
+import io.slabpool.FixedPool;
 import io.slabpool.Pool;
 import io.slabpool.bench.contender.Allocator;
 import io.slabpool.bench.contender.Blocks;
 import io.slabpool.bench.contender.Contender;
 import io.slabpool.bench.contender.Demand;
+import io.slabpool.bench.contender.Handles;
 import java.lang.invoke.VarHandle;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -19,7 +21,27 @@ public final class Rounds {
     private Rounds() {}
 
     public static Workload fixed(Contender contender, int size, int count) {
-        return fixed(contender.open(Demand.fixed(size, count)), size, count);
+        Allocator allocator = contender.open(Demand.fixed(size, count));
+        return contender == Contender.ARRAYS ? inArrays((Handles) allocator, count) : fixed(allocator, size, count);
+    }
+
+    /** The handles are shuffled into a second array, which is part of the time. */
+    private static Workload inArrays(Handles blocks, int count) {
+        FixedPool pool = (FixedPool) blocks.pool().orElseThrow();
+        return _ -> {
+            long[] handles = new long[count];
+            long[] shuffled = new long[count];
+            int[] order = Seeded.order(count);
+            return () -> {
+                pool.allocateAll(handles);
+                for (int index = 0; index < handles.length; index++) {
+                    blocks.write(handles[index], 0, index);
+                    shuffled[order[index]] = handles[index];
+                }
+                pool.freeAll(shuffled);
+                return count;
+            };
+        };
     }
 
     static Workload fixed(Allocator allocator, int size, int count) {

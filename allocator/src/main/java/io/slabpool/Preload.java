@@ -1,0 +1,75 @@
+package io.slabpool;
+
+import java.util.List;
+
+/**
+ * Initializes the engine's classes when the first pool is built. If the stack or the heap ran out while one was being
+ * initialized, it could never be used again, and many are first needed just when the service is under strain.
+ */
+final class Preload {
+
+    /** Every class with a static initializer that does not wait for a feature to be used. A test keeps the list whole. */
+    static final List<String> CLASSES = List.of(
+            "AbstractPool",
+            "ArenaBlocks",
+            "LeakDetection",
+            "Lease$1",
+            "Lease",
+            "Pin",
+            "cache.Cache$Kind",
+            "cache.Cache",
+            "cache.CacheCounts",
+            "cache.Family",
+            "cache.Seats",
+            "cache.Sizing",
+            "cache.SlotStack",
+            "housekeeper.Housekeeper",
+            "housekeeper.Pace",
+            "leak.LeakWatcher$Kind",
+            "leak.LeakWatcher",
+            "leak.Sites",
+            "limit.Admission",
+            "limit.Verdict",
+            "os.BackEnds",
+            "os.Backoff",
+            "os.Cells",
+            "os.Cores",
+            "os.Fences",
+            "os.Libc",
+            "os.MmapBackEnd",
+            "os.PollingLock",
+            "os.Region$Claim",
+            "slab.BlockOwner$Outcome",
+            "slab.Compaction$Tolerance",
+            "slab.MovableBlock$Sequel",
+            "slab.MovableBlock",
+            "slab.Packer",
+            "slab.SizeLadder",
+            "slab.Slab",
+            "slab.Slabs",
+            "slab.SlotStates",
+            "store.Directory",
+            "store.Entries",
+            "store.KeyHash",
+            "store.Segment",
+            "store.SeqLock",
+            "store.Shares",
+            "store.Stores",
+            "support.Log",
+            "support.StackRoom");
+
+    static {
+        for (String name : CLASSES) {
+            try {
+                Class.forName("io.slabpool." + name, true, Preload.class.getClassLoader());
+            } catch (ClassNotFoundException e) {
+                throw new LinkageError(name, e);
+            }
+        }
+    }
+
+    private Preload() {}
+
+    /** Calling it is what initializes this class. */
+    static void engine() {}
+}

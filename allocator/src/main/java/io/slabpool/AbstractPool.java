@@ -318,7 +318,7 @@ abstract class AbstractPool implements Pool {
     /** The same for a slot that came from {@code home}. Most go back there, so the processor need not wait for a lookup. */
     final void giveHome(Cache home, long handle) {
         boolean seated = home.isFastFor(Thread.currentThread());
-        if (seated || !home.isStripeOfCore() || !home.tryPush(SlotStates.successor(handle))) {
+        if (seated || !home.isStripe() || !home.tryPush(SlotStates.successor(handle))) {
             give(seated ? home : seats.own(home.classIndex()), home.classIndex(), handle);
         }
     }

@@ -7,8 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Random;
 import java.util.concurrent.Phaser;
 import java.util.concurrent.atomic.AtomicLong;
@@ -160,7 +158,7 @@ class CacheSizingTest extends PoolTest {
     }
 
     @Test
-    void capacityMovesToWhereItSavesMost() {
+    void aShortBudgetIsTakenFromTheLargestCaches() {
         VariablePool pool = open(timed(VariablePool.builder("contested")).maxCachedSize(MIB));
         ManualClock clock = new ManualClock(pool);
         bursts(pool, 20, 16, 64 * KIB);
@@ -175,23 +173,6 @@ class CacheSizingTest extends PoolTest {
 
         assertThat(classOf(pool, 64).cachedSlots()).isGreaterThanOrEqualTo(100);
         assertThat(classOf(pool, 64 * KIB).cachedSlots()).isPositive();
-    }
-
-    @Test
-    void aCacheThatHasGrownBesideOthersIsEmptiedAFewTimesAndThenLeftAlone() throws Exception {
-        VariablePool pool = open(timed(VariablePool.builder("renewed")).releaseDelay(Duration.ofDays(1)));
-        ManualClock clock = new ManualClock(pool);
-        inParallel(false, 1, _ -> pool.allocate(64));
-        bursts(pool, 10, 1000, 64);
-
-        List<Boolean> emptied = new ArrayList<>();
-        for (int round = 0; round < 6; round++) {
-            clock.advance(ROUND);
-            emptied.add(pool.stats().cachedBytes() == 0);
-            bursts(pool, 1, 100, 64);
-        }
-
-        assertThat(emptied).startsWith(true, true, true).endsWith(false, false);
     }
 
     @Test

@@ -3,30 +3,19 @@ package io.slabpool.cache;
 import io.slabpool.os.PollingLock;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.LongSupplier;
 
 /**
  * The bytes of capacity that all of a pool's caches share, and the list of those that hold some. A cache that holds none
  * is empty, so nobody who looks for cached slots need visit it. Thread-safe.
  */
-@SuppressWarnings("NonAtomicVolatileUpdate") // every write is under the lock
+@SuppressWarnings("NonAtomicVolatileUpdate") // every write is under the lock, or by the one thread that counts rounds
 final class Budget {
-
-    /**
-     * A request that the budget could not meet.
-     *
-     * @param worth how many slots a second each byte would keep from going through the slabs
-     */
-    record Bid(double worth, long bytes) {}
-
-    private static final int MOST_BIDS = 1024;
 
     final List<Cache> holders = new ArrayList<>();
 
     private final PollingLock lock = new PollingLock();
     private final LongSupplier limit;
-    private List<Bid> bids = new ArrayList<>();
 
     // Written under the lock.
     private volatile long granted;
@@ -35,11 +24,6 @@ final class Budget {
     private volatile int round = 1;
     private volatile boolean heldBackThisRound;
     private volatile boolean heldBackLastRound;
-
-    private final AtomicBoolean renewalAsked = new AtomicBoolean();
-
-    /** Keeps what a round has taken from one cache for the better bids, and from going straight back. */
-    private volatile double leastWorth;
 
     Budget(LongSupplier limit) {
         this.limit = limit;
@@ -71,19 +55,15 @@ final class Budget {
         return heldBackThisRound || heldBackLastRound;
     }
 
-    /** Under the cache's lock: grants it up to {@code slots} more, and takes a bid for the rest. Returns how many. */
-    int grant(Cache cache, int slots, long slotSize, double worth) {
-        if (cache.bidRound == round && affordable(slots, slotSize, worth) == 0) {
-            return 0; // caches that are held back ask all the time
+    /** Under the cache's lock: grants it up to {@code slots} more, and returns how many. */
+    int grant(Cache cache, int slots, long slotSize) {
+        if (cache.halvedInRound == round || (heldBackThisRound && affordable(slots, slotSize) == 0)) {
+            return 0; // without the lock, since caches that are held back ask all the time
         }
         lock.lock();
         try {
-            int given = affordable(slots, slotSize, worth);
+            int given = affordable(slots, slotSize);
             if (given < slots) {
-                if (cache.bidRound != round && bids.size() < MOST_BIDS) {
-                    bids.add(new Bid(worth, (slots - given) * slotSize));
-                }
-                cache.bidRound = round;
                 heldBackThisRound = true;
             }
             charge(cache, cache.charged + given, slotSize);
@@ -114,36 +94,30 @@ final class Budget {
         }
     }
 
-    /** Ends a round, and returns its bids. */
-    List<Bid> closeBids() {
-        lock.lock();
-        try {
-            List<Bid> closed = bids;
-            bids = new ArrayList<>();
-            heldBackLastRound = heldBackThisRound;
-            heldBackThisRound = false;
-            round++;
-            return closed;
-        } finally {
-            lock.unlock();
-        }
+    /** Starts a round, and returns whether the budget was short in the one before. For one thread at a time. */
+    boolean nextRound() {
+        heldBackLastRound = heldBackThisRound;
+        heldBackThisRound = false;
+        round++;
+        return heldBackLastRound || granted > limit();
     }
 
-    void askForRenewal() {
-        renewalAsked.set(true);
+    /**
+     * Under the cache's lock: halves it if it has more than the average, counting one that has nothing yet. It may not grow
+     * again in this round, so that what it gives up goes to others. Returns whether it has made a claim.
+     */
+    boolean halveIfLarge(Cache cache, long average) {
+        boolean large = cache.capacity * cache.family.sizeClass().blockSize() > average;
+        cache.halvedInRound = large ? round : cache.halvedInRound;
+        return large && cache.claimAbove(cache.capacity / 2);
     }
 
-    /** Returns whether a holder has asked since the last call. */
-    boolean takeRenewalRequest() {
-        return renewalAsked.get() && renewalAsked.getAndSet(false);
+    long average() {
+        return granted / (sharedHolders + localHolders + 1);
     }
 
-    void setLeastWorth(double worth) {
-        leastWorth = worth;
-    }
-
-    private int affordable(int slots, long slotSize, double worth) {
-        return worth < leastWorth ? 0 : Math.clamp((limit() - granted) / slotSize, 0, slots);
+    private int affordable(int slots, long slotSize) {
+        return Math.clamp((limit() - granted) / slotSize, 0, slots);
     }
 
     private void charge(Cache cache, int slots, long slotSize) {

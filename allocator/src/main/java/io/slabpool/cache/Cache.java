@@ -39,12 +39,6 @@ public final class Cache extends SlotStack {
     private final SizeClass sizeClass;
     private final int classIndex;
 
-    /**
-     * A stripe's number, which for the first stripe of each core is the core's. Other caches have -1. An {@code int} would
-     * be laid out behind the padding.
-     */
-    private final long stripe;
-
     private final Usage usage;
 
     /**
@@ -64,7 +58,7 @@ public final class Cache extends SlotStack {
     // The budget's. What is charged exceeds the capacity only until the slots of a claim have been evicted.
     int charged;
     int place;
-    int bidRound;
+    int halvedInRound;
 
     /** Whether the user has had no room since the cache was last emptied for a search. */
     private boolean drained;
@@ -73,7 +67,6 @@ public final class Cache extends SlotStack {
     boolean stunted;
 
     private long lastRefilled;
-    private int renewalsLeft;
 
     /** For a stripe: the id of the thread that made the last of its allocations to be looked at. */
     long lastSuitor;
@@ -84,33 +77,27 @@ public final class Cache extends SlotStack {
     @SuppressWarnings("unused") // keeps the next object off the stack's cache line
     private long q0, q1, q2, q3, q4, q5, q6, q7;
 
-    private Cache(Family family, Kind kind, @Nullable Thread owner, int stripe) {
+    private Cache(Family family, Kind kind, @Nullable Thread owner) {
         this.family = family;
         this.sizeClass = family.sizeClass();
         this.classIndex = sizeClass.index();
         this.kind = kind;
         this.owner = owner;
         this.fastUser = kind == Kind.SEAT ? owner : null;
-        this.stripe = stripe;
         this.usage = new Usage(family.now());
     }
 
-    /** Creates a seat or a local cache for the calling thread. */
+    /** Creates a stripe, or a cache of another kind for the calling thread. */
     Cache(Family family, Kind kind) {
-        this(family, kind, Thread.currentThread(), -1);
-    }
-
-    Cache(Family family, int stripe) {
-        this(family, Kind.STRIPE, null, stripe);
+        this(family, kind, kind == Kind.STRIPE ? null : Thread.currentThread());
     }
 
     public int classIndex() {
         return classIndex;
     }
 
-    /** Whether this is the first stripe of the calling thread's core. */
-    public boolean isStripeOfCore() {
-        return stripe >= 0 && stripe == Seats.core();
+    public boolean isStripe() {
+        return owner == null;
     }
 
     // For the user.
@@ -279,15 +266,9 @@ public final class Cache extends SlotStack {
             if (capacity == 0) {
                 usage.forgetObservations();
             }
-            // A sample may fall within one burst. Over time, no more can go through the slabs than is used.
-            double worth = Math.min(rate, usage.rateOfUse()) / ((double) Math.max(capacity, 1) * slotSize);
-            int granted = family.budget().grant(this, more, slotSize, worth);
+            int granted = family.budget().grant(this, more, slotSize);
             capacity += granted;
             stunted = granted < more;
-            if (granted > 0 && family.isShared() && sizeClass.keepsCachesApart(batchFor(capacity))) {
-                renewalsLeft = Sizing.RENEWALS;
-                family.budget().askForRenewal();
-            }
         }
     }
 
@@ -326,20 +307,6 @@ public final class Cache extends SlotStack {
         lastSeen = Arrays.copyOfRange(seen, cold, seen.length);
         claim(cold);
         return cold > 0;
-    }
-
-    /**
-     * Claims all that a cache holds if it has lately grown. Its first slots came one by one, maybe from among another
-     * thread's, and a cache that never overflows would keep those for good.
-     */
-    boolean claimForRenewal() {
-        if (renewalsLeft == 0) {
-            return false;
-        }
-        if (--renewalsLeft > 0) {
-            family.budget().askForRenewal();
-        }
-        return claimAll();
     }
 
     private boolean claimAll() {

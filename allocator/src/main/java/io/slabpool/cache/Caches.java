@@ -1,13 +1,10 @@
 package io.slabpool.cache;
 
-import io.slabpool.cache.Auction.Holding;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.Shape;
 import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slabs;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.function.LongSupplier;
 
 /** All the caches of one pool: a {@link Family} for each size class, and what they share. Thread-safe. */
@@ -116,35 +113,15 @@ public final class Caches {
         closeAbandoned();
     }
 
-    /** Renews the caches that have grown, and if the budget is short, moves capacity. For one thread at a time. */
+    /** If the budget is short, halves the largest caches. For one thread at a time. */
     public void tend(long now) {
-        if (Math.abs(now - lastTended) < Sizing.OBSERVATION) {
-            return;
+        if (Math.abs(now - lastTended) >= Sizing.OBSERVATION) {
+            lastTended = now;
+            if (budget.nextRound()) {
+                long average = budget.average();
+                raid.run(cache -> budget.halveIfLarge(cache, average), false);
+            }
         }
-        lastTended = now;
-        if (budget.takeRenewalRequest()) {
-            raid.run(Cache::claimForRenewal, false);
-        }
-        if (budget.holdsCachesBack() || budget.granted() > budget.limit()) {
-            auction(now);
-        }
-    }
-
-    private void auction(long now) {
-        List<Holding> holdings = new ArrayList<>();
-        raid.run(cache -> list(cache, now, holdings), false);
-        Auction auction = Auction.decide(holdings, budget.closeBids(), budget.granted() - budget.limit());
-        budget.setLeastWorth(auction.leastWorth());
-        Set<Cache> losers = Set.copyOf(auction.losers());
-        raid.run(cache -> losers.contains(cache) && cache.claimAbove(cache.capacity / 2), false);
-    }
-
-    private static boolean list(Cache cache, long now, List<Holding> holdings) {
-        long bytes = cache.capacity * cache.family.sizeClass().blockSize();
-        if (bytes > 0) {
-            holdings.add(new Holding(cache, cache.rateOfUse(now) / bytes, bytes));
-        }
-        return false;
     }
 
     private void closeAbandoned() {

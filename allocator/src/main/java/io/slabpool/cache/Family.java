@@ -219,7 +219,7 @@ public final class Family {
         try {
             Cache stripe = seats.stripe(index, sizeClass.index());
             if (stripe == null) {
-                stripe = enrol(new Cache(this, index));
+                stripe = enrol(new Cache(this, Kind.STRIPE));
                 seats.setStripe(index, sizeClass.index(), stripe);
             }
             return stripe;

@@ -21,9 +21,6 @@ public final class Sizing {
     /** The shortest time over which a cache's use is judged. */
     static final long OBSERVATION = TimeUnit.MILLISECONDS.toNanos(100);
 
-    /** How often a cache is emptied after it has grown. Each time misses the slots that are live at that moment. */
-    static final int RENEWALS = 4;
-
     private static final double EARNING_RATE = 1000;
 
     /** Lower than what it takes to earn capacity, so that a rate on the border does not flap. */

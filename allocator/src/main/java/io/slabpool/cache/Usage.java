@@ -42,10 +42,6 @@ final class Usage {
         return rateOfUse;
     }
 
-    double rateOfUse() {
-        return rateOfUse;
-    }
-
     void forgetObservations() {
         observed = false;
         rateOfUse = Double.POSITIVE_INFINITY;

@@ -113,7 +113,7 @@ public final class SizeClass {
     }
 
     /** Whether a refill of that many slots keeps to {@link Lines} that no other cache has begun. */
-    public boolean keepsCachesApart(int batch) {
+    private boolean keepsCachesApart(int batch) {
         return Lines.areWorthKeeping(blockSize, batch);
     }
 

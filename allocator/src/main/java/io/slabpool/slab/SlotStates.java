@@ -7,7 +7,7 @@ import io.slabpool.support.Bits;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The side table that decides whether a handle is valid: two bytes per slot, holding the slot's <em>generation</em>. It
+ * The side table that decides whether a handle is valid: four bytes per slot, the least that a segment can swap atomically, holding the slot's <em>generation</em>. It
  * grows by one on each allocation and each free, so it is odd exactly while the slot holds a block.
  *
  * <pre>
@@ -27,6 +27,7 @@ public final class SlotStates {
     public static final long NONE = 0;
 
     private static final int GENERATION_SHIFT = 48;
+    private static final int LAST_GENERATION = 0xFFFF;
     private static final long LIVE_BIT = 1L << GENERATION_SHIFT;
     private static final long ALL_BUT_HIGH_GENERATION = (LIVE_BIT << 1) - 1;
     private static final AtomicLong POOLS = new AtomicLong();
@@ -143,7 +144,7 @@ public final class SlotStates {
             int furthest = 0;
             for (long slot = first; slot < first + slotsPerPage; slot++) {
                 if (table.get(slot) != 0) {
-                    furthest = Math.max(furthest, (table.get(slot) - startOf(slot)) & Cells.MASK);
+                    furthest = Math.max(furthest, (table.get(slot) - startOf(slot)) & LAST_GENERATION);
                     table.set(slot, 0); // now, so that table and floor agree even if the release is refused
                 }
             }
@@ -171,7 +172,7 @@ public final class SlotStates {
 
     /** Skips 0 when it wraps round: that state means that the page is new, and would send the slot back to its start. */
     private static int after(int liveGeneration) {
-        return liveGeneration == Cells.MASK ? 2 : liveGeneration + 1;
+        return liveGeneration == LAST_GENERATION ? 2 : liveGeneration + 1;
     }
 
     private static int generationOf(long handle) {

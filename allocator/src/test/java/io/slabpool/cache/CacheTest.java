@@ -24,7 +24,7 @@ class CacheTest {
     @ParameterizedTest
     @EnumSource(names = {"SEAT", "STRIPE"})
     void aFreeThatAnErrorCutShortCannotMakeTheNextCacheASlotTwice(Cache.Kind kind) {
-        Cache cache = kind == Cache.Kind.SEAT ? new Cache(caches.family(0), kind) : new Cache(caches.family(0), 0);
+        Cache cache = new Cache(caches.family(0), kind);
         cache.capacity = CAPACITY;
         cache.entries = new long[CAPACITY + 1];
         cache.allow(CAPACITY);

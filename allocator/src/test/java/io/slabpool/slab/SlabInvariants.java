@@ -31,7 +31,7 @@ public final class SlabInvariants {
     }
 
     private static final Census NOTHING = new Census(0, 0, 0, 0, 0, 0);
-    private static final int STATE_BYTES = Character.BYTES;
+    private static final int STATE_BYTES = Integer.BYTES;
 
     private final SizeClasses classes;
     private final Slabs slabs;

@@ -36,7 +36,7 @@ public class FreesDoNotRefillAShrunkCache {
 
     @Arbiter
     public void audit(LL_Result r) {
-        r.r1 = full.pool.family.counts().cachedSlots();
+        r.r1 = full.pool.classCaches.counts().cachedSlots();
         full.pool.setCacheSize(Sizing.DEFAULT_CACHE_SIZE);
         r.r2 = full.audit();
     }

@@ -46,9 +46,9 @@ final class FullPool {
 
     private FullPool() {
         pool.upkeep.run(clock);
-        String verdict = fill();
-        if (!verdict.equals("whole")) {
-            throw new AssertionError("In a new pool, " + verdict);
+        String refused = fill();
+        if (!refused.equals("whole")) {
+            throw new AssertionError("In a new pool, " + refused);
         }
     }
 
@@ -119,19 +119,19 @@ final class FullPool {
 
     /** Returns "whole" if the kept blocks are intact, and freeing them makes each slot available exactly once. */
     String audit() {
-        String verdict;
+        String refused;
         try {
-            verdict = freeAll();
-            if (verdict.equals("whole")) {
-                verdict = fill();
+            refused = freeAll();
+            if (refused.equals("whole")) {
+                refused = fill();
             }
         } catch (RuntimeException e) {
             return "the audit met " + e.getClass().getSimpleName(); // as an outcome, it shows what the actors saw
         }
-        if (verdict.equals("whole")) {
+        if (refused.equals("whole")) {
             SPARE.add(this);
         }
-        return verdict;
+        return refused;
     }
 
     /** The half of an audit that a closed pool can take. */

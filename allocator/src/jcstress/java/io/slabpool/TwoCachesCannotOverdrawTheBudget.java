@@ -34,7 +34,7 @@ public class TwoCachesCannotOverdrawTheBudget {
 
     @Arbiter
     public void audit(LL_Result r) {
-        r.r1 = pool.caches.family(pool.classes.classFor(SIZE)).counts().capacity();
+        r.r1 = pool.caches.classCaches(pool.classes.classFor(SIZE)).counts().capacity();
         r.r2 = POOLS.giveBack(pool);
     }
 

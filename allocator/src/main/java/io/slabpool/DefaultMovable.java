@@ -2,20 +2,34 @@ package io.slabpool;
 
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
+import io.slabpool.core.Engine;
+import io.slabpool.leak.LeakLevel;
 import io.slabpool.slab.MovableBlock;
 import java.lang.foreign.MemorySegment;
+import org.jspecify.annotations.Nullable;
 
 /** Forty bytes of heap, and its slab's reference to it. An empty one has no block. */
 final class DefaultMovable extends MovableBlock implements Movable {
 
-    final AbstractPool pool;
+    final Engine pool;
 
     private final long size;
 
-    DefaultMovable(AbstractPool pool, long handle, long size) {
+    private DefaultMovable(Engine pool, long handle, long size) {
         super(handle);
         this.pool = pool;
         this.size = size;
+    }
+
+    /** Allocates a block of a valid size, or of none, and fills it with {@code content} unless that is null. */
+    static Movable allocate(Engine pool, long size, byte @Nullable [] content) {
+        long handle = pool.movables.allocate(size, content);
+        DefaultMovable block = new DefaultMovable(pool, handle, size);
+        if (handle == Pool.NONE) {
+            return block;
+        }
+        pool.movables.adopt(handle, block);
+        return pool.leakLevel == LeakLevel.FULL ? new WatchedMovable(block) : block;
     }
 
     @Override
@@ -60,10 +74,10 @@ final class DefaultMovable extends MovableBlock implements Movable {
     }
 
     void endPin(long ticket) {
-        Sequel sequel = unpin(ticket);
-        if (sequel != Sequel.REPEATED) {
+        AfterUnpin after = unpin(ticket);
+        if (after != AfterUnpin.REPEATED) {
             pool.movables.pins.add(-1);
-            follow(sequel);
+            follow(after);
         }
     }
 
@@ -79,10 +93,10 @@ final class DefaultMovable extends MovableBlock implements Movable {
         return ticket;
     }
 
-    private void follow(Sequel sequel) {
-        if (sequel == Sequel.FREE) {
+    private void follow(AfterUnpin after) {
+        if (after == AfterUnpin.FREE) {
             pool.movables.free(handle());
-        } else if (sequel == Sequel.TELL) {
+        } else if (after == AfterUnpin.TELL) {
             pool.movables.unpinned(size);
         }
     }

@@ -107,7 +107,7 @@ public interface FixedPool extends Pool {
 
         private Builder(String name, long slotSize, long layoutAlignment) {
             super(name);
-            this.slotSize = Settings.checkSize("slot-size", slotSize);
+            this.slotSize = Checks.size("slot-size", slotSize);
             this.layoutAlignment = layoutAlignment;
         }
 

@@ -9,6 +9,9 @@ public enum LeakDetection {
     /** Tracks one lease in 256, and on average at most 50 a second: cheap enough for production. */
     SAMPLED,
 
-    /** Tracks every lease, movable block and pin, and where every block was allocated and freed. Costs microseconds a call. */
+    /**
+     * Tracks every lease, movable block and pin, and where every block was allocated and freed. Costs microseconds a
+     * call.
+     */
     FULL
 }

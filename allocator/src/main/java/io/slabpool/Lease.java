@@ -1,6 +1,8 @@
 package io.slabpool;
 
 import io.slabpool.cache.Cache;
+import io.slabpool.core.Engine;
+import io.slabpool.leak.LeakLevel;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.support.Fields;
 import io.slabpool.support.OutOfLine;
@@ -28,7 +30,7 @@ public final class Lease implements AutoCloseable {
     private static final OutOfLine<Lease> WATCH = OutOfLine.of(Lease::watch);
     private static final OutOfLine<Lease> CLOSE = OutOfLine.of(Lease::closeUnusual);
 
-    private final AbstractPool pool;
+    private final Engine pool;
 
     /**
      * The cache that had the slot at hand. Nobody sees a lease's handle, so it has not been made valid, and the lease does
@@ -49,23 +51,42 @@ public final class Lease implements AutoCloseable {
     private long size;
 
     /** Takes a live block, or {@code NONE} for an empty lease. */
-    Lease(AbstractPool pool, long handle, long size) {
+    Lease(Engine pool, long handle, long size) {
         this(pool, null, handle, handle == Pool.NONE ? 0 : pool.offset(handle), size);
     }
 
-    Lease(AbstractPool pool, @Nullable Cache home, long handle, long offset, long size) {
+    private Lease(Engine pool, @Nullable Cache home, long handle, long offset, long size) {
         this.pool = pool;
         this.home = home;
         this.handle = handle;
         this.offset = offset;
         this.size = size;
-        if (LeakWatcher.isSample(handle) || (home == null && pool.leakDetection == LeakDetection.FULL)) {
+        if (LeakWatcher.isSample(handle) || (home == null && pool.leakLevel == LeakLevel.FULL)) {
             WATCH.run(this);
         }
     }
 
+    /** Returns a lease unless the pool is at its limit. Only for a pool that needs no checks of its blocks. */
+    static @Nullable Lease fromCaches(Engine pool, int sizeClass, long size) {
+        Cache home = pool.cacheTable.nearest(sizeClass);
+        long handle = home == null ? Pool.NONE : home.tryTake();
+        if (handle == Pool.NONE) {
+            home = null;
+            handle = pool.allocateAfterMiss(sizeClass);
+            if (handle == Pool.NONE) {
+                return null;
+            }
+        }
+        long offset = pool.offset(handle);
+        return new Lease(pool, home, handle, offset, size);
+    }
+
+    static @Nullable Lease orNull(Engine pool, long handle, long size) {
+        return handle == Pool.NONE ? null : new Lease(pool, handle, size);
+    }
+
     private void watch() {
-        watch = switch (handle == Pool.NONE ? LeakDetection.OFF : pool.leakDetection) {
+        watch = switch (handle == Pool.NONE ? LeakLevel.OFF : pool.leakLevel) {
             case OFF -> null;
             case SAMPLED -> pool.leaks.sample(this, size);
             case FULL -> pool.leaks.watch(this, LeakWatcher.Kind.LEASE, size);
@@ -107,7 +128,7 @@ public final class Lease implements AutoCloseable {
 
     private void closeUnusual() {
         if (home == null && size != CLOSED) {
-            pool.precautions.endViews(handle); // first, since it may refuse
+            pool.checks.endViews(handle); // first, since it may refuse
         }
         if (!end()) {
             return;

@@ -24,7 +24,7 @@ public final class LocalCache implements AutoCloseable {
     private final DefaultFixedPool pool;
     private final SlotStates states;
     private final Cache cache;
-    private final boolean takesPrecautions;
+    private final boolean checksBlocks;
     private final Thread owner = Thread.currentThread();
     private boolean closed;
 
@@ -34,8 +34,8 @@ public final class LocalCache implements AutoCloseable {
     LocalCache(DefaultFixedPool pool) {
         this.pool = pool;
         this.states = pool.states;
-        this.takesPrecautions = pool.takesPrecautions;
-        this.cache = pool.family.openLocal();
+        this.checksBlocks = pool.checksBlocks;
+        this.cache = pool.classCaches.openLocal();
     }
 
     /**
@@ -52,7 +52,7 @@ public final class LocalCache implements AutoCloseable {
     }
 
     private long issue(long handle) {
-        if (takesPrecautions) {
+        if (checksBlocks) {
             return pool.issue(handle);
         }
         states.activate(handle);
@@ -74,8 +74,8 @@ public final class LocalCache implements AutoCloseable {
      */
     public void free(long handle) {
         if (cache.isFastFor(Thread.currentThread()) && cache.hasRoom() && states.retireUnraced(handle)) {
-            if (takesPrecautions) {
-                pool.precautions.retired(handle);
+            if (checksBlocks) {
+                pool.checks.retired(handle);
             }
             cache.pushAlone(SlotStates.successor(handle));
         } else {
@@ -86,11 +86,11 @@ public final class LocalCache implements AutoCloseable {
     private void freeSlowly(long handle) {
         enterSlowPath();
         pool.retire(handle);
-        if (takesPrecautions) {
-            pool.precautions.retired(handle);
+        if (checksBlocks) {
+            pool.checks.retired(handle);
         }
         cache.give(SlotStates.successor(handle));
-        if (!pool.gate.endDrySpell()) {
+        if (!pool.limitState.endExhaustion()) {
             cache.empty();
             pool.afterGivingToSlabs();
         }
@@ -103,7 +103,7 @@ public final class LocalCache implements AutoCloseable {
         checkOwner();
         if (!closed) {
             closed = true;
-            pool.family.close(cache);
+            pool.classCaches.close(cache);
             pool.afterGivingToSlabs();
         }
     }

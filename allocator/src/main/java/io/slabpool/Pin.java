@@ -1,5 +1,7 @@
 package io.slabpool;
 
+import io.slabpool.core.Engine;
+import io.slabpool.leak.LeakLevel;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.slab.MovableBlock;
 import io.slabpool.support.Fields;
@@ -31,13 +33,12 @@ public final class Pin implements AutoCloseable {
     private boolean closed;
 
     Pin(DefaultMovable block, long ticket) {
-        AbstractPool pool = block.pool;
+        Engine pool = block.pool;
         this.block = block;
         this.ticket = ticket;
-        this.viewOwner = pool.takesPrecautions ? new Object() : null;
-        this.watch = pool.leakDetection == LeakDetection.FULL
-                ? pool.leaks.watch(this, LeakWatcher.Kind.PIN, block.size())
-                : null;
+        this.viewOwner = pool.checksBlocks ? new Object() : null;
+        this.watch =
+                pool.leakLevel == LeakLevel.FULL ? pool.leaks.watch(this, LeakWatcher.Kind.PIN, block.size()) : null;
     }
 
     /**
@@ -50,7 +51,7 @@ public final class Pin implements AutoCloseable {
             throw new IllegalStateException("This pin of a block from pool '" + block.pool.name() + "' is closed");
         }
         MemorySegment view = block.pinnedBytes();
-        return viewOwner == null ? view : block.pool.precautions.guard(viewOwner, view);
+        return viewOwner == null ? view : block.pool.checks.guard(viewOwner, view);
     }
 
     /**
@@ -69,7 +70,7 @@ public final class Pin implements AutoCloseable {
             return;
         }
         if (viewOwner != null) {
-            block.pool.precautions.endViews(viewOwner);
+            block.pool.checks.endViews(viewOwner);
         }
         if (watch != null) {
             watch.cancel(this);

@@ -3,9 +3,13 @@ package io.slabpool;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Sizing;
+import io.slabpool.core.Failures;
+import io.slabpool.core.Messages;
+import io.slabpool.core.Settings;
 import io.slabpool.housekeeper.Pace;
+import io.slabpool.leak.LeakLevel;
 import io.slabpool.os.BackEnd;
-import io.slabpool.slab.Shape;
+import io.slabpool.slab.Geometry;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.support.Bits;
 import io.slabpool.support.Log;
@@ -63,13 +67,13 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
 
     /** Sets the hard limit on slab memory, up to 1 TiB. Side tables are extra. The default is 256 MiB. */
     public B maxSize(long bytes) {
-        maxSize = Settings.checkSize("max-size", bytes);
+        maxSize = Checks.size("max-size", bytes);
         return self();
     }
 
     /** Sets the size of a slab: a power of two, no less than a page or a slot. The default suits the other settings. */
     public B slabSize(long bytes) {
-        slabSize = checkPowerOfTwo("slab-size", bytes, SMALLEST_SLAB, Shape.LARGEST_RANGE);
+        slabSize = checkPowerOfTwo("slab-size", bytes, SMALLEST_SLAB, Geometry.LARGEST_RANGE);
         return self();
     }
 
@@ -79,16 +83,17 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
      * size classes above 4 KiB.
      */
     public B cacheSize(int slots) {
-        cacheSize = Settings.checkCacheSize(slots);
+        cacheSize = Checks.cacheSize(slots);
         return self();
     }
 
     /**
-     * Sets the most bytes that all the pool's caches may hold together. The default is 24 MiB for each core, but
-     * at least 48, plus an eighth of the memory in use, at most a quarter of {@code max-size}, and always enough for one full cache.
+     * Sets the most bytes that all the pool's caches may hold together. The default is 24 MiB for each core, but at
+     * least 48, plus an eighth of the memory in use, at most a quarter of {@code max-size}, and always enough for one
+     * full cache.
      */
     public B maxCachedSize(long bytes) {
-        maxCachedSize = Settings.checkSize("max-cached-size", bytes, 0);
+        maxCachedSize = Checks.size("max-cached-size", bytes, 0);
         return self();
     }
 
@@ -107,7 +112,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
 
     /** Sets how long memory stays vacant before it is released. The default is 10 seconds. */
     public B releaseDelay(Duration delay) {
-        releaseDelay = Settings.checkReleaseDelay(requireNonNull(delay, "release-delay"));
+        releaseDelay = Checks.releaseDelay(delay);
         return self();
     }
 
@@ -180,7 +185,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         long preferredSlab = Math.min(Math.max(64L << 10, 64 * stride), maxSize);
         int cache = cacheSize == DERIVED ? Sizing.cacheSizeFor(stride, Sizing.DEFAULT_CACHE_SIZE) : cacheSize;
         long slab = slabSize(stride, Math.max(preferredSlab, backEnd().pageSize()));
-        return settings(new Shape(slabBackEnd(), slotSize, aligned, maxSize, slab, slab, wipeOnFree), cache);
+        return settings(new Geometry(slabBackEnd(), slotSize, aligned, maxSize, slab, slab, wipeOnFree), cache);
     }
 
     Settings variableSettings() {
@@ -188,8 +193,8 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         long preferredSlab = Math.min(Long.highestOneBit(maxSize) / 256, 128L << 10);
         long slab = slabSize(Math.max(SizeLadder.SMALLEST, alignment), preferredSlab);
         long unit = slabSize == DERIVED ? Math.max(slab / UNITS_PER_SLAB, Math.max(SMALLEST_SLAB, alignment)) : slab;
-        Shape shape = new Shape(slabBackEnd(), 0, alignment, maxSize, slab, unit, wipeOnFree);
-        return settings(shape, cacheSize == DERIVED ? Sizing.DEFAULT_CACHE_SIZE : cacheSize);
+        Geometry geometry = new Geometry(slabBackEnd(), 0, alignment, maxSize, slab, unit, wipeOnFree);
+        return settings(geometry, cacheSize == DERIVED ? Sizing.DEFAULT_CACHE_SIZE : cacheSize);
     }
 
     private long slabSize(long stride, long preferred) {
@@ -201,17 +206,18 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         return checkPowerOfTwo("slab-size", slabSize, least, Math.max(least, most));
     }
 
-    private Settings settings(Shape shape, int cache) {
+    private Settings settings(Geometry geometry, int cache) {
         return new Settings(
                 name,
-                shape,
+                geometry,
                 cache,
                 maxCachedSize,
                 new Pace(releaseDelay, compactionShare),
-                leakDetection,
+                LeakLevel.valueOf(leakDetection.name()),
                 guardViews,
                 attended,
-                clock);
+                clock,
+                new Failures(PoolExhaustedException::new, InvalidHandleException::new));
     }
 
     private BackEnd slabBackEnd() {

@@ -3,6 +3,8 @@ package io.slabpool;
 import static java.util.stream.Collectors.toMap;
 
 import io.slabpool.cache.CacheCounts;
+import io.slabpool.core.Engine;
+import io.slabpool.core.Settings;
 import io.slabpool.slab.Slabs;
 import java.time.Duration;
 import java.util.List;
@@ -45,7 +47,7 @@ public final class PoolStats {
     private final long compactedBlocks;
     private final long compactedBytes;
 
-    PoolStats(AbstractPool pool) {
+    PoolStats(Engine pool) {
         Slabs slabs = pool.slabs;
         long budget = pool.caches.budgetBytes();
         settings = pool.settings;
@@ -54,7 +56,8 @@ public final class PoolStats {
                 .map(SizeClassStats::new)
                 .toList();
         sizeClasses = bySlotSize(Stream.concat(
-                pool.caches.families().stream().map(family -> new SizeClassStats(family, budget)), ofStores.stream()));
+                pool.caches.allClassCaches().stream().map(classCaches -> new SizeClassStats(classCaches, budget)),
+                ofStores.stream()));
         maxCachedBytes = budget;
         cacheBudgetLimited = pool.caches.areHeldBackByBudget();
         caches = sizeClasses.stream().map(each -> each.caches).reduce(CacheCounts.ZERO, CacheCounts::plus);
@@ -91,22 +94,22 @@ public final class PoolStats {
 
     /** Returns the bytes in each block of a fixed pool, or 0 for a variable pool. */
     public long slotSize() {
-        return settings.shape().slotSize();
+        return settings.geometry().slotSize();
     }
 
     /** Returns the power of two that every block's address is a multiple of. */
     public long alignment() {
-        return settings.shape().alignment();
+        return settings.geometry().alignment();
     }
 
     /** Returns the limit on slab memory. */
     public long maxBytes() {
-        return settings.shape().maxSize();
+        return settings.geometry().maxSize();
     }
 
     /** Returns the size of a slab in bytes. */
     public long slabSize() {
-        return settings.shape().slabSize();
+        return settings.geometry().slabSize();
     }
 
     /** Returns the most slots that one cache may grow to. {@link SizeClassStats#cacheCapacity} has it for each size. */
@@ -126,7 +129,7 @@ public final class PoolStats {
 
     /** Returns whether the pool is on transparent huge pages: they were asked for, and the system has them. */
     public boolean hugePages() {
-        return settings.shape().hasHugePages();
+        return settings.geometry().hasHugePages();
     }
 
     /** Returns whether a view throws once its block has ended. */
@@ -141,17 +144,17 @@ public final class PoolStats {
 
     /** Returns whether freed blocks are zeroed. */
     public boolean wipeOnFree() {
-        return settings.shape().wipeOnFree();
+        return settings.geometry().wipeOnFree();
     }
 
     /** Returns how hard the pool looks for leaks. */
     public LeakDetection leakDetection() {
-        return settings.leakDetection();
+        return LeakDetection.valueOf(settings.leakLevel().name());
     }
 
     /** Returns {@code mmap}, or {@code arena} for a pool that is preallocated and cannot release memory. */
     public String backEnd() {
-        return settings.shape().backEnd().name();
+        return settings.geometry().backEnd().name();
     }
 
     // Levels

@@ -1,5 +1,6 @@
 package io.slabpool;
 
+import io.slabpool.stream.ArenaBlocks;
 import io.slabpool.support.Log;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;

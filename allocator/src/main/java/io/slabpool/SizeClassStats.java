@@ -1,7 +1,7 @@
 package io.slabpool;
 
 import io.slabpool.cache.CacheCounts;
-import io.slabpool.cache.Family;
+import io.slabpool.cache.SizeClassCaches;
 import io.slabpool.slab.SizeClass;
 import java.util.Arrays;
 
@@ -22,9 +22,9 @@ public final class SizeClassStats {
         this(sizeClass, CacheCounts.direct(sizeClass), 0);
     }
 
-    SizeClassStats(Family family, long budget) {
-        this(family.sizeClass(), family.counts(), (int)
-                Math.min(family.ceiling(), budget / family.sizeClass().blockSize()));
+    SizeClassStats(SizeClassCaches classCaches, long budget) {
+        this(classCaches.sizeClass(), classCaches.counts(), (int)
+                Math.min(classCaches.ceiling(), budget / classCaches.sizeClass().blockSize()));
     }
 
     private SizeClassStats(SizeClass sizeClass, CacheCounts caches, int cacheCapacity) {

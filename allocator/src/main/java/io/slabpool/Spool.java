@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.util.Objects.checkFromIndexSize;
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.stream.SpoolBlocks;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InterruptedIOException;
@@ -40,10 +41,10 @@ public final class Spool implements AutoCloseable {
 
     private final String poolName;
     private final long maxSize;
-    private final BlockChain chain;
+    private final SpoolBlocks blocks;
 
     /** Its monitor is held by the one thread that may add bytes. */
-    private final BlockChain.Cursor end;
+    private final SpoolBlocks.Cursor end;
 
     /** Written after the bytes that it counts, which publishes them to readers. */
     private volatile long size;
@@ -57,8 +58,8 @@ public final class Spool implements AutoCloseable {
         pool.admission.checkOpen();
         this.poolName = pool.name();
         this.maxSize = maxSize;
-        this.chain = new BlockChain(pool, maxSize, timeout);
-        this.end = chain.new Cursor();
+        this.blocks = new SpoolBlocks(pool, maxSize, timeout);
+        this.end = blocks.new Cursor();
     }
 
     /** Returns how many bytes have been added. */
@@ -97,25 +98,25 @@ public final class Spool implements AutoCloseable {
      */
     public long transferFrom(ReadableByteChannel source) throws IOException {
         checkBlocking(requireNonNull(source, "source"));
-        chain.enter();
+        blocks.enter();
         try {
             synchronized (end) {
                 long before = size;
                 while (readOnce(source)) {
-                    chain.checkOpen();
+                    blocks.checkOpen();
                 }
                 return size - before;
             }
         } finally {
-            chain.leave();
+            blocks.leave();
         }
     }
 
     /** Returns false at the channel's end. A block is added only once a byte has come that needs it. */
     private boolean readOnce(ReadableByteChannel source) throws IOException {
         long position = size;
-        if (position < maxSize && (position < chain.capacity() || chain.endsOnTheHeap())) {
-            chain.reserve(position + 1);
+        if (position < maxSize && (position < blocks.capacity() || blocks.endsOnTheHeap())) {
+            blocks.reserve(position + 1);
             int count =
                     moved(source.read(end.slice(position, maxSize - position).asByteBuffer()));
             size = position + Math.max(count, 0);
@@ -133,10 +134,10 @@ public final class Spool implements AutoCloseable {
     /** The byte has left its channel, so it is kept even if this throws. */
     private void keep(byte value, long position) throws IOException {
         try {
-            chain.reserve(position + 1);
+            blocks.reserve(position + 1);
         } finally {
-            if (position == chain.capacity()) {
-                chain.addByteOnTheHeap();
+            if (position == blocks.capacity()) {
+                blocks.addByteOnTheHeap();
             }
             end.slice(position, 1).set(JAVA_BYTE, 0, value);
             size = position + 1;
@@ -152,18 +153,18 @@ public final class Spool implements AutoCloseable {
      */
     public long transferTo(WritableByteChannel target) throws IOException {
         checkBlocking(requireNonNull(target, "target"));
-        chain.enter();
+        blocks.enter();
         try {
-            BlockChain.Cursor cursor = chain.new Cursor();
+            SpoolBlocks.Cursor cursor = blocks.new Cursor();
             long total = size;
             for (long sent = 0; sent < total; ) {
-                chain.checkOpen();
+                blocks.checkOpen();
                 sent += moved(target.write(
                         cursor.slice(sent, total - sent).asReadOnly().asByteBuffer()));
             }
             return total;
         } finally {
-            chain.leave();
+            blocks.leave();
         }
     }
 
@@ -174,7 +175,7 @@ public final class Spool implements AutoCloseable {
      */
     @Override
     public void close() {
-        chain.close();
+        blocks.close();
     }
 
     @Override
@@ -183,13 +184,13 @@ public final class Spool implements AutoCloseable {
     }
 
     private void append(byte[] bytes, int offset, int length) throws IOException {
-        chain.enter();
+        blocks.enter();
         try {
             synchronized (end) {
                 checkFits(length);
                 long start = size;
-                chain.reserve(start + length);
-                chain.checkOpen(); // it may have waited
+                blocks.reserve(start + length);
+                blocks.checkOpen(); // it may have waited
                 for (int done = 0; done < length; ) {
                     MemorySegment room = end.slice(start + done, length - done);
                     int count = (int) room.byteSize();
@@ -199,7 +200,7 @@ public final class Spool implements AutoCloseable {
                 size = start + length;
             }
         } finally {
-            chain.leave();
+            blocks.leave();
         }
     }
 
@@ -210,13 +211,13 @@ public final class Spool implements AutoCloseable {
     }
 
     private void checkNotClosed() {
-        if (chain.isClosed()) {
-            throw new IllegalStateException(chain.closedMessage());
+        if (blocks.isClosed()) {
+            throw new IllegalStateException(blocks.closedMessage());
         }
     }
 
     private void checkStream(boolean closed) throws IOException {
-        chain.checkOpen();
+        blocks.checkOpen();
         if (closed) {
             throw new IOException("This stream is closed. Its spool is not, and can give a new one");
         }
@@ -260,7 +261,7 @@ public final class Spool implements AutoCloseable {
     }
 
     private final class Input extends InputStream {
-        private final BlockChain.Cursor cursor = chain.new Cursor();
+        private final SpoolBlocks.Cursor cursor = blocks.new Cursor();
         private final byte[] single = new byte[1];
         private long position;
         private long mark;
@@ -275,7 +276,7 @@ public final class Spool implements AutoCloseable {
         public int read(byte[] bytes, int offset, int length) throws IOException {
             checkFromIndexSize(offset, length, bytes.length);
             int total = Math.min(length, available());
-            chain.enter();
+            blocks.enter();
             try {
                 for (int done = 0; done < total; ) {
                     MemorySegment part = cursor.slice(position + done, total - done);
@@ -284,7 +285,7 @@ public final class Spool implements AutoCloseable {
                     done += count;
                 }
             } finally {
-                chain.leave();
+                blocks.leave();
             }
             position += total;
             return total == 0 && length > 0 ? -1 : total;

@@ -16,9 +16,9 @@ import java.util.Random;
 import java.util.function.Supplier;
 
 /**
- * Calls the whole public API of two pools in a seeded order, with sizes at the edges. The reference is what each owner must
- * hold: every one is filled with a byte of its own, and is checked when it ends. It needs no library, so that it can run in a
- * JVM or a class loader of its own.
+ * Calls the whole public API of two pools in a seeded order, with sizes at the edges. The reference is what each owner
+ * must hold: every one is filled with a byte of its own, and is checked when it ends. It needs no library, so that it
+ * can run in a JVM or a class loader of its own.
  */
 public final class ApiProgram {
 

@@ -31,7 +31,18 @@ class ArchitectureTest {
     @Test
     void eachLayerKnowsOnlyThoseBelowIt() {
         String[] layers = Stream.of(
-                        ".support", ".os", ".span", ".slab", ".cache", ".limit", ".store", ".leak", ".housekeeper", "")
+                        ".support",
+                        ".os",
+                        ".span",
+                        ".slab",
+                        ".cache",
+                        ".limit",
+                        ".store",
+                        ".leak",
+                        ".housekeeper",
+                        ".core",
+                        ".stream",
+                        "")
                 .map(suffix -> "io.slabpool" + suffix)
                 .toArray(String[]::new);
 

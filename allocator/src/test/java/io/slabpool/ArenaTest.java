@@ -14,6 +14,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.slabpool.core.VariableEngine;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
@@ -298,7 +299,7 @@ class ArenaTest extends PoolTest {
 
         assertThatThrownBy(arena::close).isInstanceOf(IllegalStateException.class);
 
-        List<Long> handles = repeat(4, () -> fragile.allocate(ArenaBlocks.FIRST_BLOCK));
+        List<Long> handles = repeat(4, () -> fragile.allocate(VariableEngine.ARENA_BLOCK));
         assertThat(handles).extracting(fragile::offset).doesNotHaveDuplicates();
         handles.forEach(fragile::free);
     }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.slabpool.core.Engine;
 import io.slabpool.limit.Admissions;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -102,7 +103,7 @@ class BatchTest extends PoolTest {
     void freeingAnArrayServesAWaiter() throws Exception {
         long[] all = new long[SLOTS];
         pool.allocateAll(all);
-        Admissions.neverRecheck(((AbstractPool) pool).admission);
+        Admissions.neverRecheck(((Engine) pool).admission);
         var waiter = Threads.start(false, () -> pool.allocate(PATIENCE));
         Threads.eventually(() -> assertThat(pool.stats().pending()).isOne());
 

@@ -8,6 +8,7 @@ import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.slabpool.core.Engine;
 import io.slabpool.housekeeper.Upkeep;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -187,7 +188,7 @@ class DefragmentationTest extends PoolTest {
         AtomicLong nanos = new AtomicLong();
         VariablePool pool = open(builder().compactionShare(share).clock(() -> nanos.addAndGet(50_000)));
         burst(() -> pool.movable(256), 32 * MIB, 4);
-        Upkeep upkeep = ((AbstractPool) pool).upkeep;
+        Upkeep upkeep = ((Engine) pool).upkeep;
         while (pool.stats().compactedBlocks() == 0) {
             nanos.addAndGet(upkeep.run(nanos.get()));
         }

@@ -4,6 +4,7 @@ import static io.slabpool.Bytes.KIB;
 import static io.slabpool.Bytes.MIB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slabpool.core.Preload;
 import io.slabpool.os.Fences;
 import java.io.IOException;
 import java.lang.classfile.ClassFile;
@@ -251,7 +252,7 @@ class ErrorsTest {
         // The arena's initializer warns if native access is denied, which concerns only those who use one.
         assertThat(initialized)
                 .filteredOn(name -> !Preload.CLASSES.contains(name))
-                .containsExactlyInAnyOrder("Preload", "PooledArena");
+                .containsExactlyInAnyOrder("core.Preload", "PooledArena");
     }
 
     /** Whatever was lost, the rest of each pool can still be used and given back. */

@@ -4,9 +4,10 @@ import static io.slabpool.support.Invariant.require;
 import static io.slabpool.support.Invariant.requireEqual;
 
 import io.slabpool.cache.CacheInvariants;
-import io.slabpool.cache.Family;
-import io.slabpool.cache.Gate;
+import io.slabpool.cache.LimitState;
+import io.slabpool.cache.SizeClassCaches;
 import io.slabpool.cache.Sizing;
+import io.slabpool.core.Engine;
 import io.slabpool.housekeeper.Upkeeps;
 import io.slabpool.slab.SlabInvariants;
 import io.slabpool.slab.SlabInvariants.Census;
@@ -24,14 +25,14 @@ public final class Invariants {
      * @throws AssertionError naming the first invariant that does not hold
      */
     public static void check(Pool pool) {
-        AbstractPool engine = (AbstractPool) pool;
+        Engine engine = (Engine) pool;
         StoreInvariants.whileKeptOut(
                 engine.stores, () -> Upkeeps.whileKeptOut(engine.upkeep, () -> checkLayers(engine)));
     }
 
     /** The same for the layers that an error must leave whole. A block that it has lost still counts as taken. */
     public static void checkAfterError(Pool pool) {
-        AbstractPool engine = (AbstractPool) pool;
+        Engine engine = (Engine) pool;
         SlabInvariants slabs = new SlabInvariants(engine.classes);
         slabs.checkLargeBlocks(slabs.largeBlocksWithoutHandle());
         engine.classes
@@ -39,7 +40,7 @@ public final class Invariants {
                 .forEach(sizeClass -> slabs.check(
                         sizeClass,
                         sizeClass.hasHandles()
-                                ? CacheInvariants.handlesIn(engine.caches.family(sizeClass.index()))
+                                ? CacheInvariants.handlesIn(engine.caches.classCaches(sizeClass.index()))
                                 : new long[0]));
         slabs.checkAccounts();
         CacheInvariants.checkBudget(engine.caches);
@@ -47,7 +48,7 @@ public final class Invariants {
         require(engine.admission.pending() == 0, "nobody is left waiting");
     }
 
-    private static void checkLayers(AbstractPool pool) {
+    private static void checkLayers(Engine pool) {
         SlabInvariants slabs = new SlabInvariants(pool.classes);
         Set<Long> blocksOfStores = StoreInvariants.check(pool.stores);
         Census large = slabs.checkLargeBlocks(blocksOfStores);
@@ -56,11 +57,11 @@ public final class Invariants {
         long usedBytes = large.liveBytes() + entries.liveBytes();
         long cachedBytes = 0;
         long slabCount = entries.slabs();
-        for (Family family : pool.caches.families()) {
-            Census census = slabs.check(family.sizeClass(), CacheInvariants.check(family));
+        for (SizeClassCaches classCaches : pool.caches.allClassCaches()) {
+            Census census = slabs.check(classCaches.sizeClass(), CacheInvariants.check(classCaches));
             liveBlocks += census.live();
             usedBytes += census.liveBytes();
-            cachedBytes += census.cached() * family.sizeClass().blockSize();
+            cachedBytes += census.cached() * classCaches.sizeClass().blockSize();
             slabCount += census.slabs();
         }
         slabs.checkAccounts();
@@ -68,7 +69,7 @@ public final class Invariants {
         long budget = pool.settings.maxCachedSize();
         require(budget == Sizing.DERIVED || granted <= budget, "the caches are within max-cached-size", granted);
 
-        PoolStats stats = pool.stats();
+        PoolStats stats = new PoolStats(pool);
         requireEqual(stats.liveBlocks(), liveBlocks, "liveBlocks counts the live slots");
         requireEqual(stats.largeBlocks(), large.live(), "largeBlocks counts the large blocks");
         requireEqual(stats.usedBytes(), usedBytes, "usedBytes adds up the live slots");
@@ -85,11 +86,11 @@ public final class Invariants {
                 stats.committedBytes(),
                 stats.maxBytes());
         require(stats.allocations() >= liveBlocks, "every live block was counted", stats.allocations(), liveBlocks);
-        boolean dry = pool.gate.drySpell() != Gate.NO_SPELL;
-        require(!dry || cachedBytes == 0, "nothing is cached in a dry spell", cachedBytes);
+        boolean dry = pool.limitState.exhaustion() != LimitState.NOT_EXHAUSTED;
+        require(!dry || cachedBytes == 0, "nothing is cached in an exhaustion", cachedBytes);
         require(
-                (pool.gate.isOpen() || dry) == (stats.pending() == 0 && !pool.admission.isClosed()),
-                "the gate is shut only for waiters, or for good",
+                (pool.limitState.isOpen() || dry) == (stats.pending() == 0 && !pool.admission.isClosed()),
+                "the limit state is shut only for waiters, or for good",
                 stats.pending());
     }
 }

@@ -16,8 +16,10 @@ class InvariantsTest {
 
     static Stream<Arguments> faults() {
         return Stream.of(
-                fault("liveBlocks counts the live slots", (pool, _) -> SlabFaults.loseSlot(pool.family.sizeClass())),
-                fault("a slot is at most one of", (pool, live) -> pool.family.give(SlotStates.successor(live))),
+                fault(
+                        "liveBlocks counts the live slots",
+                        (pool, _) -> SlabFaults.loseSlot(pool.classCaches.sizeClass())),
+                fault("a slot is at most one of", (pool, live) -> pool.classCaches.give(SlotStates.successor(live))),
                 fault("a slot is at most one of", (pool, live) -> pool.classes.give(live)),
                 fault("no slot is cached twice", (pool, _) -> {
                     long handle = pool.take(0);
@@ -25,15 +27,15 @@ class InvariantsTest {
                     pool.give(0, handle);
                     pool.give(0, handle);
                 }),
-                fault("a ceiling obeys", (pool, _) -> pool.gate.shut()),
-                fault("the gate is shut only", (pool, _) -> {
-                    pool.gate.shut();
+                fault("a ceiling obeys", (pool, _) -> pool.limitState.shut()),
+                fault("the limit state is shut only", (pool, _) -> {
+                    pool.limitState.shut();
                     pool.caches.drain();
                 }),
                 fault("a slab counts its ready slots", (pool, _) -> SlabFaults.flipReadyBit(pool.slabs)),
                 fault(
                         "a slab is filed by its occupancy",
-                        (pool, _) -> SlabFaults.misfile(pool.slabs, pool.family.sizeClass())),
+                        (pool, _) -> SlabFaults.misfile(pool.slabs, pool.classCaches.sizeClass())),
                 fault("spans tile the range", (pool, _) -> SlabFaults.loseSpan(pool.slabs)),
                 fault("the quota counts", (pool, _) -> SlabFaults.loseQuota(pool.slabs)),
                 fault("the pages under a slot", (pool, _) -> SlabFaults.vacateAllPages(pool.slabs)),

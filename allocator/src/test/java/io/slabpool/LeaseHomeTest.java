@@ -22,14 +22,14 @@ class LeaseHomeTest extends PoolTest {
             open(FixedPool.builder("homes", SLOT).maxSize(SLOTS * SLOT).unattended());
 
     @Test
-    void aLeaseOutlivesTheSeatThatItsThreadHasLeft() {
+    void aLeaseOutlivesTheCacheThatItsThreadHasLeft() {
         Lease lease = leaseFromAHit();
-        Cache seat = Objects.requireNonNull(pool.seats.own(0));
-        pool.family.close(seat);
+        Cache own = Objects.requireNonNull(pool.cacheTable.own(0));
+        pool.classCaches.close(own);
 
         lease.close();
 
-        assertThat(seat.hasEntry()).isFalse();
+        assertThat(own.hasEntry()).isFalse();
         assertEverySlotCanBeLeased();
     }
 

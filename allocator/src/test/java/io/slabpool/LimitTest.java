@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.management.ThreadMXBean;
 import io.slabpool.Threads.Running;
+import io.slabpool.core.Engine;
 import io.slabpool.limit.Admissions;
 import io.slabpool.os.ArenaBackEnd;
 import java.lang.management.ManagementFactory;
@@ -172,7 +173,7 @@ class LimitTest extends PoolTest {
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
 
         long garbage = Admissions.whileLocked(
-                ((AbstractPool) pool).admission,
+                ((Engine) pool).admission,
                 () -> Threads.start(false, () -> {
                             long before = threads.getCurrentThreadAllocatedBytes();
                             for (int turn = 0; turn < 100_000; turn++) {

@@ -1,5 +1,6 @@
 package io.slabpool;
 
+import io.slabpool.core.Engine;
 import io.slabpool.housekeeper.Upkeep;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -13,7 +14,7 @@ final class ManualClock {
     private long now = Long.MAX_VALUE - TimeUnit.SECONDS.toNanos(7);
 
     ManualClock(Pool pool) {
-        upkeep = ((AbstractPool) pool).upkeep;
+        upkeep = ((Engine) pool).upkeep;
     }
 
     void advance(Duration time) {

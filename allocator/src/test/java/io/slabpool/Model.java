@@ -5,6 +5,7 @@ import static io.slabpool.Pool.NONE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.slabpool.core.Engine;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -272,11 +273,11 @@ final class Model {
     }
 
     private long unit() {
-        return ((AbstractPool) pool).settings.shape().unitSize();
+        return ((Engine) pool).settings.geometry().unitSize();
     }
 
     private long page() {
-        return ((AbstractPool) pool).settings.shape().backEnd().pageSize();
+        return ((Engine) pool).settings.geometry().backEnd().pageSize();
     }
 
     /** Takes the blocks off the live list; an action that leaves one alive puts it back. */

@@ -3,6 +3,7 @@ package io.slabpool;
 import static io.slabpool.Bytes.assertFilled;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slabpool.core.Engine;
 import io.slabpool.slab.SizeClasses;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -35,7 +36,7 @@ final class MovableModel {
 
     MovableModel(Pool pool) {
         this.pool = pool;
-        this.classes = ((AbstractPool) pool).classes;
+        this.classes = ((Engine) pool).classes;
         this.wiped = pool.stats().wipeOnFree();
     }
 

@@ -44,7 +44,7 @@ class SearchTest extends PoolTest {
             return NONE;
         });
 
-        assertThat(pool.gate.isOpen()).isTrue();
+        assertThat(pool.limitState.isOpen()).isTrue();
     }
 
     @Test

@@ -15,6 +15,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.mockito.Mockito.mock;
 
 import io.slabpool.Threads.Running;
+import io.slabpool.core.Engine;
 import io.slabpool.limit.Admissions;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -237,7 +238,7 @@ class SpoolTest extends PoolTest {
                 return Thread.interrupted();
             }
         });
-        eventually(() -> assertThat(((AbstractPool) pool).admission.pending()).isOne());
+        eventually(() -> assertThat(((Engine) pool).admission.pending()).isOne());
         return writer;
     }
 
@@ -259,7 +260,7 @@ class SpoolTest extends PoolTest {
             for (int attempt = 0; attempt < 2; attempt++) {
                 assertThatThrownBy(() -> spool.outputStream().write(1)).isInstanceOf(PoolExhaustedException.class);
             }
-            assertThat(((AbstractPool) pool).admission.waits()).isOne();
+            assertThat(((Engine) pool).admission.waits()).isOne();
         }
     }
 
@@ -301,7 +302,7 @@ class SpoolTest extends PoolTest {
 
     @Test
     void closingEndsAWaitForRoomAndFreesWhatTheSpoolHeld() throws IOException {
-        Admissions.neverRecheck(((AbstractPool) pool).admission);
+        Admissions.neverRecheck(((Engine) pool).admission);
         try (var _ = pool.lease(3 * MIB)) {
             Spool spool = pool.spool(2 * MIB, Duration.ofDays(1));
             spool.outputStream().write(bytes(MIB));

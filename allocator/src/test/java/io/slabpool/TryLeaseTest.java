@@ -72,9 +72,9 @@ class TryLeaseTest extends PoolTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void anEmptyLeaseNeedsNoRoomAndFreesNobodysBlock(boolean precautions) throws InterruptedException {
-        VariablePool pool = open(
-                VariablePool.builder("io").maxSize(MIB).guardViews(precautions).wipeOnFree(precautions));
+    void anEmptyLeaseNeedsNoRoomAndFreesNobodysBlock(boolean checks) throws InterruptedException {
+        VariablePool pool =
+                open(VariablePool.builder("io").maxSize(MIB).guardViews(checks).wipeOnFree(checks));
         leaseNothingInEveryWay(pool);
 
         try (Lease everything = pool.lease(MIB)) {

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.slabpool.Client.Block;
 import io.slabpool.Threads.Running;
+import io.slabpool.core.Engine;
 import io.slabpool.limit.Admissions;
 import java.time.Duration;
 import java.util.List;
@@ -19,7 +20,7 @@ interface WaitingContract extends Contract {
 
     /** Starts a thread and returns once it is the last in the queue. It sleeps there until something wakes it. */
     private Running<Block> enqueue(Client client) {
-        Admissions.neverRecheck(((AbstractPool) client.pool).admission);
+        Admissions.neverRecheck(((Engine) client.pool).admission);
         int ahead = client.stats().pending();
         Running<Block> waiter = start(() -> client.allocate(Duration.ofMinutes(1)));
         eventually(() -> assertThat(client.stats().pending()).isEqualTo(ahead + 1));

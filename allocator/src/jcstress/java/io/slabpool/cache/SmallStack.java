@@ -15,7 +15,7 @@ final class SmallStack extends SlotStack {
         }
     }
 
-    /** Evicts as a raid does, and returns the entries as the digits of a number, oldest first. */
+    /** Evicts as a drain does, and returns the entries as the digits of a number, oldest first. */
     long evict(int count) {
         claim(count);
         Fences.heavy();

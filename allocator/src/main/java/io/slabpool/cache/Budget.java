@@ -9,7 +9,7 @@ import java.util.function.LongSupplier;
  * The bytes of capacity that all of a pool's caches share, and the list of those that hold some. A cache that holds none
  * is empty, so nobody who looks for cached slots need visit it. Thread-safe.
  */
-@SuppressWarnings("NonAtomicVolatileUpdate") // every write is under the lock, or by the one thread that counts rounds
+@SuppressWarnings("NonAtomicVolatileUpdate") // each has one writer at a time
 final class Budget {
 
     final List<Cache> holders = new ArrayList<>();
@@ -21,9 +21,14 @@ final class Budget {
     private volatile long granted;
     private volatile int sharedHolders;
     private volatile int localHolders;
+
+    // Hints, which may be written in any order. The housekeeper counts the rounds.
     private volatile int round = 1;
     private volatile boolean heldBackThisRound;
     private volatile boolean heldBackLastRound;
+
+    /** Whether one that was held back in this round has no more than the average. Only then would halving others help. */
+    private volatile boolean starved;
 
     Budget(LongSupplier limit) {
         this.limit = limit;
@@ -57,20 +62,23 @@ final class Budget {
 
     /** Under the cache's lock: grants it up to {@code slots} more, and returns how many. */
     int grant(Cache cache, int slots, long slotSize) {
-        if (cache.halvedInRound == round || (heldBackThisRound && affordable(slots, slotSize) == 0)) {
-            return 0; // without the lock, since caches that are held back ask all the time
-        }
-        lock.lock();
-        try {
-            int given = affordable(slots, slotSize);
-            if (given < slots) {
-                heldBackThisRound = true;
+        int given = 0;
+        if (cache.halvedInRound != round && affordable(slots, slotSize) > 0) { // those held back ask all the time
+            lock.lock();
+            try {
+                given = affordable(slots, slotSize);
+                charge(cache, cache.charged + given, slotSize);
+            } finally {
+                lock.unlock();
             }
-            charge(cache, cache.charged + given, slotSize);
-            return given;
-        } finally {
-            lock.unlock();
         }
+        if (given < slots && !starved) {
+            heldBackThisRound = true;
+            if (cache.charged * slotSize <= average()) {
+                starved = true;
+            }
+        }
+        return given;
     }
 
     /** Under the cache's lock: takes back all but {@code slots} of what it was granted. */
@@ -96,10 +104,12 @@ final class Budget {
 
     /** Starts a round, and returns whether the budget was short in the one before. For one thread at a time. */
     boolean nextRound() {
+        boolean wasShort = starved || granted > limit();
+        starved = false;
         heldBackLastRound = heldBackThisRound;
         heldBackThisRound = false;
         round++;
-        return heldBackLastRound || granted > limit();
+        return wasShort;
     }
 
     /**
@@ -107,7 +117,7 @@ final class Budget {
      * again in this round, so that what it gives up goes to others. Returns whether it has made a claim.
      */
     boolean halveIfLarge(Cache cache, long average) {
-        boolean large = cache.capacity * cache.family.sizeClass().blockSize() > average;
+        boolean large = cache.capacity * cache.classCaches.sizeClass().blockSize() > average;
         cache.halvedInRound = large ? round : cache.halvedInRound;
         return large && cache.claimAbove(cache.capacity / 2);
     }

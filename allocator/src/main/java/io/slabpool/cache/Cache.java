@@ -17,9 +17,9 @@ public final class Cache extends SlotStack {
 
     enum Kind {
         /** Used by one thread. Others may take its slots. */
-        SEAT,
+        THREAD,
         /** Used by whichever thread holds the lock. */
-        STRIPE,
+        CORE,
         /** Used by one thread, and out of everyone's reach while that thread lives. */
         LOCAL
     }
@@ -34,7 +34,7 @@ public final class Cache extends SlotStack {
 
     final Kind kind;
     final @Nullable Thread owner;
-    final Family family;
+    final SizeClassCaches classCaches;
 
     private final SizeClass sizeClass;
     private final int classIndex;
@@ -42,9 +42,9 @@ public final class Cache extends SlotStack {
     private final Usage usage;
 
     /**
-     * A seat's owner until it leaves the seat, and a local cache's while it may take the fast path.
+     * A thread cache's owner until it gives it up, and a local cache's while it may take the fast path.
      *
-     * <p>Nobody else can touch a local cache, but anyone can clear this to have the owner look at the gate and the
+     * <p>Nobody else can touch a local cache, but anyone can clear this to have the owner look at the limit state and the
      * capacity. The owner reads it plainly, which lets the compiler hoist a whole hot loop's checks: it sees an alert
      * once it has synchronized with anything that came after, and until then only goes on using slots that are its own.
      */
@@ -68,8 +68,8 @@ public final class Cache extends SlotStack {
 
     private long lastRefilled;
 
-    /** For a stripe: the id of the thread that made the last of its allocations to be looked at. */
-    long lastSuitor;
+    /** For a core cache: the id of the thread that made the last of its allocations to be looked at. */
+    long lastThreadSeen;
 
     /** What the last sweep left, oldest first. */
     private long[] lastSeen = NOTHING;
@@ -77,26 +77,26 @@ public final class Cache extends SlotStack {
     @SuppressWarnings("unused") // keeps the next object off the stack's cache line
     private long q0, q1, q2, q3, q4, q5, q6, q7;
 
-    private Cache(Family family, Kind kind, @Nullable Thread owner) {
-        this.family = family;
-        this.sizeClass = family.sizeClass();
+    private Cache(SizeClassCaches classCaches, Kind kind, @Nullable Thread owner) {
+        this.classCaches = classCaches;
+        this.sizeClass = classCaches.sizeClass();
         this.classIndex = sizeClass.index();
         this.kind = kind;
         this.owner = owner;
-        this.fastUser = kind == Kind.SEAT ? owner : null;
-        this.usage = new Usage(family.now());
+        this.fastUser = kind == Kind.THREAD ? owner : null;
+        this.usage = new Usage(classCaches.now());
     }
 
-    /** Creates a stripe, or a cache of another kind for the calling thread. */
-    Cache(Family family, Kind kind) {
-        this(family, kind, kind == Kind.STRIPE ? null : Thread.currentThread());
+    /** Creates a core cache, or a cache of another kind for the calling thread. */
+    Cache(SizeClassCaches classCaches, Kind kind) {
+        this(classCaches, kind, kind == Kind.CORE ? null : Thread.currentThread());
     }
 
     public int classIndex() {
         return classIndex;
     }
 
-    public boolean isStripe() {
+    public boolean isCoreCache() {
         return owner == null;
     }
 
@@ -107,24 +107,25 @@ public final class Cache extends SlotStack {
         return fastUser == thread;
     }
 
-    /** By the owner of a local cache: obeys the cache size, and reopens the fast path if the gate is open. */
+    /** By the owner of a local cache: obeys the cache size, and reopens the fast path if the limit state is open. */
     public void resume() {
-        FAST_USER.setVolatile(this, owner); // before reading the gate and the ceiling, whose writers alert afterwards
+        FAST_USER.setVolatile(
+                this, owner); // before reading the limit state and the ceiling, whose writers alert afterwards
         lock();
         try {
-            evictOldest(size() - family.ceiling());
+            evictOldest(size() - classCaches.ceiling());
             settle();
         } finally {
             unlock();
         }
-        if (!family.gate().isOpen()) {
+        if (!classCaches.limitState().isOpen()) {
             alert();
         }
     }
 
-    /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the gate is not open. */
+    /** By the owner, after a failed pop. Returns {@code NONE} if the slabs have nothing or the limit state is not open. */
     public long miss() {
-        if (size() == 0 && !family.gate().isOpen()) {
+        if (size() == 0 && !classCaches.limitState().isOpen()) {
             return NONE;
         }
         lock();
@@ -150,9 +151,11 @@ public final class Cache extends SlotStack {
         return owner != null ? pop() : tryPop();
     }
 
-    /** The same for any user of a stripe. */
+    /** The same for any user of a core cache. */
     long tryPop() {
-        if (!hasEntry() || ((pops + 1) & (Family.LOOK_EVERY - 1)) == 0 || !tryLock()) { // the first two are hints
+        if (!hasEntry()
+                || ((pops + 1) & (SizeClassCaches.LOOK_EVERY - 1)) == 0
+                || !tryLock()) { // the first two are hints
             return NONE;
         }
         try {
@@ -165,7 +168,7 @@ public final class Cache extends SlotStack {
         }
     }
 
-    /** For any user of a stripe: caches a slot if that takes no more than a push. */
+    /** For any user of a core cache: caches a slot if that takes no more than a push. */
     public boolean tryPush(long handle) {
         if (!tryLock()) {
             return false;
@@ -220,14 +223,16 @@ public final class Cache extends SlotStack {
 
     private boolean refill() {
         earn(batchFor(capacity));
-        if (!family.gate().isOpen()) { // after earning, so that a search which finds no holder has been seen here
+        if (!classCaches
+                .limitState()
+                .isOpen()) { // after earning, so that a search which finds no holder has been seen here
             return false;
         }
         int batch = batchFor(room());
         if (entries.length <= batch) {
             entries = new long[2 * batch];
         }
-        int count = sizeClass.refill(entries, batch, lastRefilled, family.isShared());
+        int count = sizeClass.refill(entries, batch, lastRefilled, classCaches.isShared());
         lastRefilled = entries[0];
         restart(count);
         allowRoom();
@@ -235,9 +240,9 @@ public final class Cache extends SlotStack {
         return count > 0;
     }
 
-    /** Leaves the cache empty if the gate is shut. */
+    /** Leaves the cache empty if the limit state is shut. */
     private void makeRoom() {
-        family.gate().endDrySpell();
+        classCaches.limitState().endExhaustion();
         if (claimed() > 0) {
             settle();
         }
@@ -255,24 +260,26 @@ public final class Cache extends SlotStack {
     }
 
     private void earn(int traffic) {
-        if (capacity >= family.ceiling() || !usage.addTraffic(traffic, capacity)) {
+        if (capacity >= classCaches.ceiling() || !usage.addTraffic(traffic, capacity)) {
             return;
         }
-        double rate = usage.endSample(family.now());
+        double rate = usage.endSample(classCaches.now());
         long slotSize = sizeClass.blockSize();
-        int more = Sizing.grown(capacity, slotSize, family.ceiling()) - capacity;
+        int more = Sizing.grown(capacity, slotSize, classCaches.ceiling()) - capacity;
         stunted = capacity == 0;
-        if (more > 0 && Sizing.earnsMore(rate, slotSize) && family.gate().isOpen()) {
+        if (more > 0
+                && Sizing.earnsMore(rate, slotSize)
+                && classCaches.limitState().isOpen()) {
             if (capacity == 0) {
                 usage.forgetObservations();
             }
-            int granted = family.budget().grant(this, more, slotSize);
+            int granted = classCaches.budget().grant(this, more, slotSize);
             capacity += granted;
             stunted = granted < more;
         }
     }
 
-    // For a raid, under the lock. Each returns whether it has made a claim, which must be settled.
+    // For a drain, under the lock. Each returns whether it has made a claim, which must be settled.
 
     /** Claims all that the cache holds. One that has lain idle since the last search loses its capacity too. */
     boolean claimForSearch() {
@@ -318,9 +325,9 @@ public final class Cache extends SlotStack {
     /** Under the lock: evicts what was claimed, and only then returns the capacity that was taken away. */
     void settle() {
         evictOldest(claimed());
-        capacity = Math.min(capacity, family.ceiling());
+        capacity = Math.min(capacity, classCaches.ceiling());
         if (charged > capacity) {
-            family.budget().refund(this, capacity, sizeClass.blockSize());
+            classCaches.budget().refund(this, capacity, sizeClass.blockSize());
         }
         allowRoom();
     }
@@ -353,7 +360,7 @@ public final class Cache extends SlotStack {
 
     /** How many slots the cache may hold at the moment. */
     int room() {
-        return family.gate().isOpen() ? Math.min(capacity, family.ceiling()) : 0;
+        return classCaches.limitState().isOpen() ? Math.min(capacity, classCaches.ceiling()) : 0;
     }
 
     private void allowRoom() {

@@ -1,23 +1,23 @@
 package io.slabpool.cache;
 
 import io.slabpool.os.PollingLock;
-import io.slabpool.slab.Shape;
+import io.slabpool.slab.Geometry;
 import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slabs;
 import java.util.List;
 import java.util.function.LongSupplier;
 
-/** All the caches of one pool: a {@link Family} for each size class, and what they share. Thread-safe. */
+/** All the caches of one pool: a {@link SizeClassCaches} for each size class, and what they share. Thread-safe. */
 public final class Caches {
 
     final Budget budget = new Budget(this::budgetBytes);
 
-    private final Gate gate = new Gate();
-    private final Raid raid = new Raid(budget);
+    private final LimitState limitState = new LimitState();
+    private final CacheDrainer drainer = new CacheDrainer(budget);
     private final PollingLock resizing = new PollingLock();
-    private final Seats seats;
-    private final Family[] families;
-    private final Shape shape;
+    private final CacheTable cacheTable;
+    private final SizeClassCaches[] allClassCaches;
+    private final Geometry geometry;
     private final Slabs slabs;
     private final long maxCachedSize;
 
@@ -28,31 +28,31 @@ public final class Caches {
 
     /** Takes the budget in bytes, or {@link Sizing#DERIVED}, and a clock in nanoseconds. */
     public Caches(SizeClasses classes, int cacheSize, long maxCachedSize, LongSupplier clock) {
-        this.shape = classes.shape();
+        this.geometry = classes.geometry();
         this.slabs = classes.slabs();
         this.maxCachedSize = maxCachedSize;
-        Seats table = new Seats(classes.all().size());
-        this.seats = table;
-        this.families = classes.all().stream()
-                .map(sizeClass -> new Family(sizeClass, table, gate, budget, clock))
-                .toArray(Family[]::new);
+        CacheTable table = new CacheTable(classes.all().size());
+        this.cacheTable = table;
+        this.allClassCaches = classes.all().stream()
+                .map(sizeClass -> new SizeClassCaches(sizeClass, table, limitState, budget, clock))
+                .toArray(SizeClassCaches[]::new);
         setCacheSize(cacheSize);
     }
 
-    public Gate gate() {
-        return gate;
+    public LimitState limitState() {
+        return limitState;
     }
 
-    public Seats seats() {
-        return seats;
+    public CacheTable cacheTable() {
+        return cacheTable;
     }
 
-    public Family family(int sizeClass) {
-        return families[sizeClass];
+    public SizeClassCaches classCaches(int sizeClass) {
+        return allClassCaches[sizeClass];
     }
 
-    public List<Family> families() {
-        return List.of(families);
+    public List<SizeClassCaches> allClassCaches() {
+        return List.of(allClassCaches);
     }
 
     public int cacheSize() {
@@ -62,7 +62,7 @@ public final class Caches {
     public long budgetBytes() {
         return maxCachedSize != Sizing.DERIVED
                 ? maxCachedSize
-                : Sizing.defaultBudget(shape.maxSize(), slabs.backedBytes(), largestCache);
+                : Sizing.defaultBudget(geometry.maxSize(), slabs.backedBytes(), largestCache);
     }
 
     public boolean areHeldBackByBudget() {
@@ -83,33 +83,36 @@ public final class Caches {
         resizing.lock();
         try {
             long largest = 0;
-            for (Family family : families) {
-                long slotSize = family.sizeClass().blockSize();
-                family.setCeiling(Sizing.ceiling(shape, slotSize, slots));
-                largest = Math.max(largest, Math.min(family.ceiling(), shape.maxSize() / slotSize) * slotSize);
+            for (SizeClassCaches classCaches : allClassCaches) {
+                long slotSize = classCaches.sizeClass().blockSize();
+                classCaches.setCeiling(Sizing.ceiling(geometry, slotSize, slots));
+                largest = Math.max(largest, Math.min(classCaches.ceiling(), geometry.maxSize() / slotSize) * slotSize);
             }
             cacheSize = slots;
             largestCache = largest;
-            raid.run(cache -> cache.claimAbove(cache.family.ceiling()), true);
+            drainer.run(cache -> cache.claimAbove(cache.classCaches.ceiling()), true);
         } finally {
             resizing.unlock();
         }
     }
 
-    /** Follows the shutting of the gate: empties the shared caches, which keep their capacity while they are in use. */
+    /**
+     * Follows the shutting of the limit state: empties the shared caches, which keep their capacity while they are in
+     * use.
+     */
     public void drain() {
-        raid.run(Cache::claimForSearch, true);
+        drainer.run(Cache::claimForSearch, true);
     }
 
     /** Empties the shared caches, which must then earn their capacity anew. */
     public void reset() {
-        raid.run(cache -> cache.claimAbove(0), true);
+        drainer.run(cache -> cache.claimAbove(0), true);
         closeAbandoned();
     }
 
     /** Evicts what is cold, and takes the capacity of caches that are hardly used. */
     public void sweep(long now) {
-        raid.run(cache -> cache.claimCold(now), false);
+        drainer.run(cache -> cache.claimCold(now), false);
         closeAbandoned();
     }
 
@@ -119,14 +122,14 @@ public final class Caches {
             lastTended = now;
             if (budget.nextRound()) {
                 long average = budget.average();
-                raid.run(cache -> budget.halveIfLarge(cache, average), false);
+                drainer.run(cache -> budget.halveIfLarge(cache, average), false);
             }
         }
     }
 
     private void closeAbandoned() {
-        for (Family family : families) {
-            family.closeAbandoned();
+        for (SizeClassCaches classCaches : allClassCaches) {
+            classCaches.closeAbandoned();
         }
     }
 }

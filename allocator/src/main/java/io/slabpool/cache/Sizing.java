@@ -1,7 +1,7 @@
 package io.slabpool.cache;
 
 import io.slabpool.os.Cores;
-import io.slabpool.slab.Shape;
+import io.slabpool.slab.Geometry;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -43,8 +43,8 @@ public final class Sizing {
     }
 
     /** Returns the most slots that one cache of a size class may hold. */
-    static int ceiling(Shape shape, long slotSize, int cacheSize) {
-        return Math.min(shape.isFixed() ? cacheSize : cacheSizeFor(slotSize, cacheSize), Cache.MOST_SLOTS);
+    static int ceiling(Geometry geometry, long slotSize, int cacheSize) {
+        return Math.min(geometry.isFixed() ? cacheSize : cacheSizeFor(slotSize, cacheSize), Cache.MOST_SLOTS);
     }
 
     /** Whatever the pool's size, a busy thread can fill one cache of {@code largestCache} bytes. */

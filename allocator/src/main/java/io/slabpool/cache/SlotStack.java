@@ -77,7 +77,10 @@ abstract class SlotStack extends PollingLock {
         return lowerTop(position, 1) ? entries[position] : NONE;
     }
 
-    /** Moves the newest entries to an array from {@code start} on, as many as there are and it has room for. Returns where they end. */
+    /**
+     * Moves the newest entries to an array from {@code start} on, as many as there are and it has room for. Returns
+     * where they end.
+     */
     public final int popAll(long[] handles, int start) {
         int count = Math.min(top - floor, handles.length - start); // the floor may be old, and is read again
         int position = top - count;

@@ -3,7 +3,7 @@ package io.slabpool.limit;
 import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.cache.Caches;
-import io.slabpool.cache.Gate;
+import io.slabpool.cache.LimitState;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.Compaction;
 import io.slabpool.slab.SizeClasses;
@@ -21,9 +21,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What happens at the limit: the last search for room, the queue of waiting threads, and the end of allocation.
  *
- * <p>While anyone searches or waits, the gate is shut and the caches are empty. That sends every allocation here, where
- * none can overtake a waiter, and makes every free call {@link #roomWasMade}. A search that fails leaves the pool in a
- * dry spell, and until the next free the same request is refused on the strength of its {@link Verdict}.
+ * <p>While anyone searches or waits, the limit state is shut and the caches are empty. That sends every allocation
+ * here, where none can overtake a waiter, and makes every free call {@link #roomWasMade}. A search that fails leaves
+ * the pool in a exhaustion, and until the next free the same request is refused on the strength of its {@link
+ * RefusedSizes}.
  */
 public final class Admission {
 
@@ -56,27 +57,27 @@ public final class Admission {
     private final String poolName;
     private final SizeClasses classes;
     private final Caches caches;
-    private final Gate gate;
+    private final LimitState limitState;
     private final Scavenger scavenger;
 
     final PollingLock lock = new PollingLock();
     private final Queue<Waiter> waiters = new ArrayDeque<>();
 
     // Written under the lock.
-    private volatile Verdict verdict = Verdict.NONE;
+    private volatile RefusedSizes refused = RefusedSizes.NONE;
     private volatile int pending;
     private volatile @Nullable Waiter first;
     private volatile boolean closed;
-    private long spells;
+    private long lastExhaustion;
 
-    /** The dry spell that is to follow this hold of the lock, if any. */
-    private long nextSpell = Gate.NO_SPELL;
+    /** The exhaustion that is to follow this hold of the lock, if any. */
+    private long nextExhaustion = LimitState.NOT_EXHAUSTED;
 
     public Admission(String poolName, SizeClasses classes, Compaction compaction, Caches caches) {
         this.poolName = poolName;
         this.classes = classes;
         this.caches = caches;
-        this.gate = caches.gate();
+        this.limitState = caches.limitState();
         this.scavenger = new Scavenger(classes, compaction);
     }
 
@@ -110,16 +111,17 @@ public final class Admission {
     public long take(long size, boolean movable) {
         checkOpen();
         int sizeClass = classes.classFor(size);
-        Verdict last = verdict;
-        if (pending > 0 || (last.refuses(sizeClass, size) && last.spell == gate.drySpell())) {
+        RefusedSizes last = refused;
+        if (pending > 0 || (last.refuses(sizeClass, size) && last.exhaustion == limitState.exhaustion())) {
             return counted(NONE);
         }
         StackRoom.ensure();
         lock.lock();
         try {
             long handle = search(requestFor(size, movable));
-            if (nextSpell != Gate.NO_SPELL) {
-                verdict = (verdict.spell == nextSpell ? verdict : new Verdict(nextSpell)).alsoRefusing(sizeClass, size);
+            if (nextExhaustion != LimitState.NOT_EXHAUSTED) {
+                refused = (refused.exhaustion == nextExhaustion ? refused : new RefusedSizes(nextExhaustion))
+                        .alsoRefusing(sizeClass, size);
             }
             return counted(handle);
         } finally {
@@ -173,11 +175,12 @@ public final class Admission {
     }
 
     /**
-     * Follows a free that found the gate not open: hands what it freed to those who have waited longest. It waits for no search.
-     * Whoever holds the lock sees the gate's note of the free when it unlocks, and acts on it then.
+     * Follows a free that found the limit state not open: hands what it freed to those who have waited longest. It
+     * waits for no search. Whoever holds the lock sees the limit state's note of the free when it unlocks, and acts on
+     * it then.
      */
     public void roomWasMade() {
-        if (!gate.noteFree() && pending > 0 && lock.tryLock()) {
+        if (!limitState.noteFree() && pending > 0 && lock.tryLock()) {
             try {
                 serve();
             } finally {
@@ -204,7 +207,7 @@ public final class Admission {
         try {
             boolean wasOpen = !closed;
             closed = true;
-            gate.shut();
+            limitState.shut();
             caches.reset();
             waiters.forEach(waiter -> LockSupport.unpark(waiter.thread));
             return wasOpen;
@@ -226,14 +229,14 @@ public final class Admission {
         if (handle != NONE) {
             return handle;
         }
-        long spell = gate.shut();
-        if (spell == Gate.NO_SPELL) {
+        long exhaustion = limitState.shut();
+        if (exhaustion == LimitState.NOT_EXHAUSTED) {
             caches.drain();
         }
         boolean allDrained = !caches.someAreOutOfReach(); // first, since a sweep may close a dead thread's at any time
         handle = scavenger.findRoom(request);
         if (handle == NONE && allDrained) {
-            nextSpell = spell != Gate.NO_SPELL ? spell : ++spells;
+            nextExhaustion = exhaustion != LimitState.NOT_EXHAUSTED ? exhaustion : ++lastExhaustion;
         }
         return handle;
     }
@@ -269,7 +272,7 @@ public final class Admission {
     }
 
     private long drain() {
-        if (!waiters.isEmpty()) { // and so the gate is shut
+        if (!waiters.isEmpty()) { // and so the limit state is shut
             caches.drain();
         }
         return NONE;
@@ -288,7 +291,7 @@ public final class Admission {
 
     private void serve() {
         if (!waiters.isEmpty()) {
-            gate.shut(); // it is already, but this forgets the frees that the attempts below will see
+            limitState.shut(); // it is already, but this forgets the frees that the attempts below will see
         }
         for (Waiter next = waiters.peek(); next != null && !closed; next = waiters.peek()) {
             long handle = scavenger.findRoom(next.request);
@@ -313,17 +316,17 @@ public final class Admission {
         pending = waiters.size();
         first = waiters.peek();
         if (waiters.isEmpty() && !closed) {
-            if (nextSpell != Gate.NO_SPELL) {
-                gate.beginDrySpell(nextSpell);
+            if (nextExhaustion != LimitState.NOT_EXHAUSTED) {
+                limitState.beginExhaustion(nextExhaustion);
             } else {
-                gate.open();
+                limitState.open();
             }
         }
-        nextSpell = Gate.NO_SPELL;
+        nextExhaustion = LimitState.NOT_EXHAUSTED;
         Waiter next = first;
         lock.unlock();
         VarHandle.fullFence(); // a free that has failed to get the lock has left its note by now
-        if (next != null && gate.hasSeenFree()) {
+        if (next != null && limitState.hasSeenFree()) {
             LockSupport.unpark(next.thread); // which then looks for itself
         }
     }

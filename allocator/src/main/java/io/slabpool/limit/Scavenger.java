@@ -15,7 +15,7 @@ record Scavenger(SizeClasses classes, Compaction compaction) {
     /** Returns what the request got, or {@code NONE} if no means helps. */
     long findRoom(Request request) {
         long handle = request.attempt(false);
-        if (handle == NONE && !classes.shape().isFixed()) { // a fixed pool has no other size to take pages from
+        if (handle == NONE && !classes.geometry().isFixed()) { // a fixed pool has no other size to take pages from
             classes.sweep();
             classes.large().dropHeadroom();
             handle = request.attempt(false);

@@ -5,7 +5,7 @@ import java.util.Queue;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 
-/** When a pool's movable blocks are worth moving, and how many have been. A {@link Packer} moves them. Thread-safe. */
+/** When a pool's movable blocks are worth moving, and how many have been. A {@link Compactor} moves them. Thread-safe. */
 public final class Compaction {
 
     /** How much waste a size class may have before its blocks move. */
@@ -26,16 +26,16 @@ public final class Compaction {
 
     /** The work that was found. For one thread at a time. */
     public static final class Pass {
-        private final Queue<Packer> packers = new ArrayDeque<>();
+        private final Queue<Compactor> compactors = new ArrayDeque<>();
 
         public boolean isOver() {
-            return packers.isEmpty();
+            return compactors.isEmpty();
         }
 
         /** Takes a step of some tens of microseconds. */
         public void step() {
-            if (!packers.element().step()) {
-                packers.remove();
+            if (!compactors.element().step()) {
+                compactors.remove();
             }
         }
     }
@@ -51,7 +51,7 @@ public final class Compaction {
     public Compaction(SizeClasses classes) {
         this.classes = classes;
         this.granule =
-                Math.min(classes.slabs().region.pageSize(), classes.shape().unitSize());
+                Math.min(classes.slabs().region.pageSize(), classes.geometry().unitSize());
     }
 
     public long movedBlocks() {
@@ -67,7 +67,7 @@ public final class Compaction {
         Pass pass = new Pass();
         for (SizeClass sizeClass : classes.withEntryClasses()) {
             if (isWasteful(sizeClass, tolerance)) {
-                pass.packers.add(new Packer(sizeClass, classes.slabs(), this));
+                pass.compactors.add(new Compactor(sizeClass, classes.slabs(), this));
             }
         }
         return pass;
@@ -83,10 +83,10 @@ public final class Compaction {
     }
 
     private boolean compactUntil(SizeClass sizeClass, BooleanSupplier enough) {
-        Packer packer = new Packer(sizeClass, classes.slabs(), this);
+        Compactor compactor = new Compactor(sizeClass, classes.slabs(), this);
         for (boolean more = true; more; ) {
             for (int step = 0; more && step < STEPS_PER_LOOK; step++) {
-                more = packer.step();
+                more = compactor.step();
             }
             SizeClasses.sweep(sizeClass);
             if (enough.getAsBoolean()) {
@@ -103,13 +103,13 @@ public final class Compaction {
 
     /** Ready slots waste memory. Bare ones waste only addresses and side tables, so it takes many more of them. */
     private boolean isWasteful(SizeClass sizeClass, Tolerance tolerance) {
-        Shelf shelf = sizeClass.movable; // a sweep has just held the lock, so what is read here is recent
+        SlabList list = sizeClass.movable; // a sweep has just held the lock, so what is read here is recent
         long size = sizeClass.blockSize();
         // Stores fill eight ninths of a pool, which would be full before they had an eighth to spare.
-        long allowed = shelf.takenSlots / tolerance.liveOverWaste / (sizeClass.hasHandles() ? 1 : 2);
-        long vacant = shelf.slots - shelf.takenSlots;
-        return sizeClass.loosenings != sizeClass.packedAt
-                && ((shelf.readySlots - allowed) * size >= granule
-                        || (vacant - 8 * allowed) * size >= classes.shape().slabSize());
+        long allowed = list.takenSlots / tolerance.liveOverWaste / (sizeClass.hasHandles() ? 1 : 2);
+        long vacant = list.slots - list.takenSlots;
+        return sizeClass.loosenings != sizeClass.compactedAt
+                && ((list.readySlots - allowed) * size >= granule
+                        || (vacant - 8 * allowed) * size >= classes.geometry().slabSize());
     }
 }

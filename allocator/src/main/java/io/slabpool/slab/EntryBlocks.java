@@ -26,7 +26,7 @@ public final class EntryBlocks {
     /** Larger slots would gain nothing from a class: pages round them finely enough, and they share none. */
     private static final long LARGEST_CLASS = 1L << 20;
 
-    private final SizeClasses family;
+    private final SizeClasses sizeClasses;
     private final Slabs slabs;
     private final BlockOwner owner;
     private final EntryLadder ladder;
@@ -36,10 +36,10 @@ public final class EntryBlocks {
     private final PollingLock opening = new PollingLock();
     private final AtomicLong largeBytes = new AtomicLong();
 
-    public EntryBlocks(SizeClasses family, BlockOwner owner) {
-        long maxSize = family.shape().maxSize();
-        this.family = family;
-        this.slabs = family.slabs();
+    public EntryBlocks(SizeClasses sizeClasses, BlockOwner owner) {
+        long maxSize = sizeClasses.geometry().maxSize();
+        this.sizeClasses = sizeClasses;
+        this.slabs = sizeClasses.slabs();
         this.owner = owner;
         this.ladder = EntryLadder.of(maxSize, slabs.region.size() > maxSize);
         int rungs = ladder.rungOf(Math.clamp(maxSize / 32, 4096, LARGEST_CLASS)) + 1;
@@ -50,7 +50,7 @@ public final class EntryBlocks {
 
     /** Returns the size of a block that is asked for as {@code size}. A large one may turn out a little larger. */
     public long rounded(long size) {
-        return size > largestClass ? family.large().rounded(size) : ladder.sizeOf(ladder.rungOf(size));
+        return size > largestClass ? sizeClasses.large().rounded(size) : ladder.sizeOf(ladder.rungOf(size));
     }
 
     /** Returns the size of a block that the caller holds. */
@@ -73,7 +73,7 @@ public final class EntryBlocks {
         slabs.wipe(block, slab.blockSize);
         if (slab.sizeClass() == Slab.LARGE) {
             largeBytes.addAndGet(-slab.blockSize);
-            family.large().give(slab);
+            sizeClasses.large().give(slab);
         } else {
             classes.get(slab.sizeClass() - FIRST_CLASS).giveByOffset(slab, block);
         }
@@ -85,15 +85,15 @@ public final class EntryBlocks {
 
     /** Returns the bytes in all other blocks of the pool, and in its cached slots. */
     public long bytesOfOthers() {
-        long bytes = Math.max(family.large().bytes() - largeBytes.get(), 0);
-        for (SizeClass sizeClass : family.all()) {
+        long bytes = Math.max(sizeClasses.large().bytes() - largeBytes.get(), 0);
+        for (SizeClass sizeClass : sizeClasses.all()) {
             bytes += sizeClass.takenSlots() * sizeClass.blockSize();
         }
         return bytes;
     }
 
     private long takeLarge(long size) {
-        long handle = family.large().take(size);
+        long handle = sizeClasses.large().take(size);
         if (handle == SlotStates.NONE) {
             return NO_BLOCK;
         }
@@ -107,8 +107,8 @@ public final class EntryBlocks {
         opening.lock();
         try {
             if (classes.get(index) == null) {
-                SizeClass sizeClass = new SizeClass(family, FIRST_CLASS + index, size, size, SPARE_SLABS, owner);
-                family.add(sizeClass);
+                SizeClass sizeClass = new SizeClass(sizeClasses, FIRST_CLASS + index, size, size, SPARE_SLABS, owner);
+                sizeClasses.add(sizeClass);
                 classes.set(index, sizeClass);
             }
             return classes.get(index);

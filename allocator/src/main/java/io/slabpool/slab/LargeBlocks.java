@@ -36,7 +36,7 @@ public final class LargeBlocks {
 
     private final PollingLock lock = new PollingLock();
     private final Set<Slab> withHeadroom = new HashSet<>();
-    private final SizeClasses family;
+    private final SizeClasses classes;
     private final Slabs slabs;
     private final Region region;
     private final long maxSize;
@@ -46,12 +46,12 @@ public final class LargeBlocks {
     private long count;
     private long bytes;
 
-    LargeBlocks(SizeClasses family) {
-        this.family = family;
-        this.slabs = family.slabs();
+    LargeBlocks(SizeClasses classes) {
+        this.classes = classes;
+        this.slabs = classes.slabs();
         this.region = slabs.region;
-        this.maxSize = family.shape().maxSize();
-        this.granule = Math.min(region.pageSize(), family.shape().unitSize());
+        this.maxSize = classes.geometry().maxSize();
+        this.granule = Math.min(region.pageSize(), classes.geometry().unitSize());
     }
 
     public long allocations() {
@@ -234,7 +234,7 @@ public final class LargeBlocks {
         Slab slab = slabs.mayFit(least) ? slabs.openWarm(addresses, Slab.LARGE, 0, 0) : null;
         if (slab == null) {
             closeSparesLocked();
-            family.closeSpares();
+            classes.closeSpares();
             slab = slabs.mayFit(least) ? slabs.open(addresses, Slab.LARGE, 0, 0) : null;
         }
         boolean backed = false;

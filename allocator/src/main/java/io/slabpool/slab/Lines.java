@@ -3,8 +3,9 @@ package io.slabpool.slab;
 import io.slabpool.support.Masks;
 
 /**
- * Keeps the slots of different caches apart. The states of 32 neighbouring slots share a pair of cache lines, which processors fetch together: a <em>line</em> of
- * slots. If two busy threads had slots of one line, every allocation and free would pull it from the other's core.
+ * Keeps the slots of different caches apart. The states of 32 neighbouring slots share a pair of cache lines, which
+ * processors fetch together: a <em>line</em> of slots. If two busy threads had slots of one line, every allocation and
+ * free would pull it from the other's core.
  */
 final class Lines {
 

@@ -22,11 +22,11 @@ import java.lang.invoke.VarHandle;
 public abstract class MovableBlock {
 
     /** What the caller must do after a close or an unpin. */
-    public enum Sequel {
+    public enum AfterUnpin {
         /** Nothing, for that had been done before. */
         REPEATED,
         NOTHING,
-        /** Tell the size class, where a packer had to leave this block. */
+        /** Tell the size class, where a compactor had to leave this block. */
         TELL,
         FREE
     }
@@ -81,31 +81,31 @@ public abstract class MovableBlock {
         }
     }
 
-    protected final Sequel unpin(long ticket) {
+    protected final AfterUnpin unpin(long ticket) {
         while (true) {
             long now = state;
             if (ticket != NO_TICKET && now >>> TICKET_SHIFT != ticket) {
-                return Sequel.REPEATED;
+                return AfterUnpin.REPEATED;
             }
             long next = ticket == NO_TICKET ? now - PIN : now - HELD + (1L << TICKET_SHIFT);
             boolean last = (next & ANY_PIN) == 0;
             if (STATE.compareAndSet(this, now, last ? next & ~WANTED : next)) {
                 if (!last || (now & (CLOSED | WANTED)) == 0) {
-                    return Sequel.NOTHING;
+                    return AfterUnpin.NOTHING;
                 }
-                return (now & CLOSED) != 0 ? Sequel.FREE : Sequel.TELL;
+                return (now & CLOSED) != 0 ? AfterUnpin.FREE : AfterUnpin.TELL;
             }
         }
     }
 
-    protected final Sequel markClosed() {
+    protected final AfterUnpin markClosed() {
         while (true) {
             long now = whenStill();
             if ((now & CLOSED) != 0) {
-                return Sequel.REPEATED;
+                return AfterUnpin.REPEATED;
             }
             if (STATE.compareAndSet(this, now, now | CLOSED)) {
-                return (now & ANY_PIN) == 0 ? Sequel.FREE : Sequel.NOTHING;
+                return (now & ANY_PIN) == 0 ? AfterUnpin.FREE : AfterUnpin.NOTHING;
             }
         }
     }

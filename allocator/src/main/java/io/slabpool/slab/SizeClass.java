@@ -9,27 +9,27 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The slabs of one slot size. Slots always leave from the fullest slab that has one, so that sparse slabs drain. Movable
- * blocks have a shelf of their own, since one block that cannot move would keep its slab from emptying.
+ * blocks have a list of their own, since one block that cannot move would keep its slab from emptying.
  *
  * <p>Thread-safe. The lock is held for one batch of slots, or for a few slabs. Statistics read the counts without it.
  */
 public final class SizeClass {
 
     /** From here up a slab is seven eighths full, and its blocks are not worth relocating. */
-    private static final int DENSE = 1 + Shelf.STEPS * 7 / 8;
+    private static final int DENSE = 1 + SlabList.STEPS * 7 / 8;
 
     final PollingLock lock = new PollingLock();
-    final Shelf stationary = new Shelf(false);
-    final Shelf movable = new Shelf(true);
+    final SlabList stationary = new SlabList(false);
+    final SlabList movable = new SlabList(true);
     final BlockOwner owner;
 
-    /** Counts the frees and unpins on the movable shelf, after each of which more may be able to move. */
+    /** Counts the frees and unpins on the movable list, after each of which more may be able to move. */
     long loosenings;
 
-    /** That count, when the last {@link Packer} to finish had begun. */
-    long packedAt;
+    /** That count, when the last {@link Compactor} to finish had begun. */
+    long compactedAt;
 
-    private final SizeClasses family;
+    private final SizeClasses classes;
     private final Slabs slabs;
     private final SlotStates states;
     private final int index;
@@ -53,12 +53,12 @@ public final class SizeClass {
      *
      * @param stride the distance between slots: the block size, aligned
      * @param spareSlabs how many empty slabs stay open until the next sweep
-     * @param owner moves the blocks on the movable shelf
+     * @param owner moves the blocks on the movable list
      */
-    SizeClass(SizeClasses family, int index, long stride, long blockSize, int spareSlabs, BlockOwner owner) {
+    SizeClass(SizeClasses classes, int index, long stride, long blockSize, int spareSlabs, BlockOwner owner) {
         this.owner = owner;
-        this.family = family;
-        this.slabs = family.slabs();
+        this.classes = classes;
+        this.slabs = classes.slabs();
         this.states = slabs.states();
         this.index = index;
         this.stride = stride;
@@ -105,8 +105,8 @@ public final class SizeClass {
     /** Counts the slabs in each tenth of occupancy. */
     public int[] slabsByTenth() {
         int[] tenths = new int[10];
-        for (int bucket = Shelf.EMPTY; bucket <= Shelf.FULL && openSlabs > 0; bucket++) {
-            tenths[Math.clamp((bucket - 1) * 10 / Shelf.STEPS, 0, 9)] +=
+        for (int bucket = SlabList.EMPTY; bucket <= SlabList.FULL && openSlabs > 0; bucket++) {
+            tenths[Math.clamp((bucket - 1) * 10 / SlabList.STEPS, 0, 9)] +=
                     stationary.slabsIn(bucket) + movable.slabsIn(bucket);
         }
         return tenths;
@@ -176,7 +176,7 @@ public final class SizeClass {
     /**
      * Takes one slot for a new block, and returns its next handle or {@code NONE}.
      *
-     * @param mix whether it may come from the other kind's shelf if there is no other room
+     * @param mix whether it may come from the other kind's list if there is no other room
      */
     public long take(boolean forMovable, boolean mix) {
         lock.lock();
@@ -255,7 +255,7 @@ public final class SizeClass {
         putBack(handle, 0);
     }
 
-    /** Notes that a block which a {@link Packer} had to leave can move now. */
+    /** Notes that a block which a {@link Compactor} had to leave can move now. */
     public void unpinned() {
         lock.lock();
         try {
@@ -285,7 +285,7 @@ public final class SizeClass {
                 close(slab);
             } else {
                 slabs.strip(slab);
-                shelfOf(slab).refile(slab, 0);
+                listOf(slab).refile(slab, 0);
                 changedUnits.clear(unit);
                 slab.changed = false;
             }
@@ -297,7 +297,7 @@ public final class SizeClass {
 
     /** Makes every empty slab a free span, which any size can use, unless someone else is at work here. */
     void tryCloseEmptySlabs() {
-        if (stationary.slabsIn(Shelf.EMPTY) + movable.slabsIn(Shelf.EMPTY) > 0 && lock.tryLock()) {
+        if (stationary.slabsIn(SlabList.EMPTY) + movable.slabsIn(SlabList.EMPTY) > 0 && lock.tryLock()) {
             try {
                 closeEmptySlabs();
             } finally {
@@ -311,7 +311,7 @@ public final class SizeClass {
     /** Makes sure that a slab with a vacancy has a ready slot, if the limit allows. */
     boolean makeReady(Slab slab, int wanted) {
         if (slab.readyCount == 0 && (slabs.back(slab, wanted) || (wanted > 1 && slabs.back(slab, 1)))) {
-            shelfOf(slab).refile(slab, 0);
+            listOf(slab).refile(slab, 0);
         }
         return slab.readyCount > 0;
     }
@@ -319,15 +319,15 @@ public final class SizeClass {
     /** Takes a slab's lowest ready slot, and returns its number. */
     long takeFrom(Slab slab) {
         long slot = slab.take();
-        shelfOf(slab).refile(slab, 1);
+        listOf(slab).refile(slab, 1);
         return slot;
     }
 
     /** Follows the return of {@code count} slots to a slab. */
     void settle(Slab slab, int count) {
-        Shelf shelf = shelfOf(slab);
-        shelf.refile(slab, -count);
-        if (slab.taken == 0 && shelf.slabsIn(Shelf.EMPTY) > spareSlabs) {
+        SlabList list = listOf(slab);
+        list.refile(slab, -count);
+        if (slab.taken == 0 && list.slabsIn(SlabList.EMPTY) > spareSlabs) {
             close(slab);
         } else if (!slab.changed) {
             changedUnits.set(slab.span.first());
@@ -347,7 +347,7 @@ public final class SizeClass {
     }
 
     private void loosen(Slab slab) {
-        if (shelfOf(slab).forMovables) {
+        if (listOf(slab).forMovables) {
             loosenings++;
         }
     }
@@ -370,28 +370,28 @@ public final class SizeClass {
     }
 
     /** Returns the fullest slab that has or can be given a ready slot, if at least {@code leastTaken} are taken. */
-    private @Nullable Slab find(Shelf shelf, int wanted, int leastTaken) {
-        Slab slab = shelf.fullest();
+    private @Nullable Slab find(SlabList list, int wanted, int leastTaken) {
+        Slab slab = list.fullest();
         if (slab != null && slab.taken >= leastTaken && !makeReady(slab, wanted)) {
-            slab = shelf.fullestReady();
+            slab = list.fullestReady();
         }
         return slab != null && slab.taken >= leastTaken ? slab : null;
     }
 
-    private @Nullable Slab findOrOpen(Shelf shelf, int wanted) {
-        Slab slab = find(shelf, wanted, 0);
-        return slab != null ? slab : open(shelf, wanted);
+    private @Nullable Slab findOrOpen(SlabList list, int wanted) {
+        Slab slab = find(list, wanted, 0);
+        return slab != null ? slab : open(list, wanted);
     }
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
-    private @Nullable Slab open(Shelf shelf, int wanted) {
+    private @Nullable Slab open(SlabList list, int wanted) {
         long slabBytes = hasHandles()
-                ? family.shape().slabBytesFor(blockSize, shelf.slots + wanted)
-                : family.shape().entrySlabBytesFor(blockSize, shelf.slots + wanted, slabs.region.size());
+                ? classes.geometry().slabBytesFor(blockSize, list.slots + wanted)
+                : classes.geometry().entrySlabBytesFor(blockSize, list.slots + wanted, slabs.region.size());
         Slab slab = slabs.mayFit(blockSize) ? slabs.openWarm(slabBytes, index, stride, blockSize) : null;
         if (slab == null) {
             closeEmptySlabs();
-            family.closeSpares();
+            classes.closeSpares();
             if (!slabs.mayFit(blockSize)) {
                 return null;
             }
@@ -406,13 +406,13 @@ public final class SizeClass {
         try {
             changedUnits.set(slab.span.first()); // so that no free has to make the set grow
             changedUnits.clear(slab.span.first());
-            shelf.prepare(slab);
+            list.prepare(slab);
         } catch (OutOfMemoryError e) {
             slabs.close(slab);
             throw e;
         }
         openSlabs++;
-        shelf.add(slab);
+        list.add(slab);
         try {
             return makeReady(slab, wanted) ? slab : null;
         } finally {
@@ -427,8 +427,8 @@ public final class SizeClass {
         closeEmptySlabs(movable);
     }
 
-    private void closeEmptySlabs(Shelf shelf) {
-        for (Slab empty = shelf.anyEmpty(); empty != null; empty = shelf.anyEmpty()) {
+    private void closeEmptySlabs(SlabList list) {
+        for (Slab empty = list.anyEmpty(); empty != null; empty = list.anyEmpty()) {
             close(empty);
         }
     }
@@ -436,12 +436,12 @@ public final class SizeClass {
     @SuppressWarnings("NonAtomicVolatileUpdate")
     private void close(Slab slab) {
         changedUnits.clear(slab.span.first());
-        shelfOf(slab).remove(slab);
+        listOf(slab).remove(slab);
         slabs.close(slab);
         openSlabs--;
     }
 
-    private static Shelf shelfOf(Slab slab) {
-        return requireNonNull(slab.shelf);
+    private static SlabList listOf(Slab slab) {
+        return requireNonNull(slab.list);
     }
 }

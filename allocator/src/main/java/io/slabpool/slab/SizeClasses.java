@@ -13,7 +13,7 @@ public final class SizeClasses {
     /** Enough that a size whose use hovers does not reopen slabs, and few enough to close at once when others need them. */
     private static final int SPARE_SLABS = 8;
 
-    private final Shape shape;
+    private final Geometry geometry;
     private final Slabs slabs;
     private final LargeBlocks large;
     private final List<SizeClass> classes;
@@ -27,21 +27,21 @@ public final class SizeClasses {
      *
      * @throws io.slabpool.os.RefusedException if there is no room even for {@code max-size}
      */
-    public SizeClasses(Shape shape) {
-        this.shape = shape;
-        this.slabs = Slabs.reserve(shape);
+    public SizeClasses(Geometry geometry) {
+        this.geometry = geometry;
+        this.slabs = Slabs.reserve(geometry);
         this.large = new LargeBlocks(this);
-        if (shape.isFixed()) {
+        if (geometry.isFixed()) {
             this.classes = List.of(new SizeClass(
-                    this, 0, shape.smallestStride(), shape.slotSize(), Integer.MAX_VALUE, new Occupants(slabs)));
-            this.largestClass = shape.slotSize();
+                    this, 0, geometry.smallestStride(), geometry.slotSize(), Integer.MAX_VALUE, new Occupants(slabs)));
+            this.largestClass = geometry.slotSize();
         } else {
-            long limit = Math.min(SLABS_IN_LARGEST_CLASS * shape.slabSize(), shape.maxSize());
+            long limit = Math.min(SLABS_IN_LARGEST_CLASS * geometry.slabSize(), geometry.maxSize());
             this.classes = IntStream.range(0, Math.min(SizeLadder.rungAbove(limit), Slab.LARGE))
                     .mapToObj(this::onRung)
                     .toList();
             this.largestClass =
-                    classes.isEmpty() ? 0 : Bits.alignDown(classes.getLast().blockSize(), shape.alignment());
+                    classes.isEmpty() ? 0 : Bits.alignDown(classes.getLast().blockSize(), geometry.alignment());
         }
         this.withEntryClasses = classes;
     }
@@ -51,8 +51,8 @@ public final class SizeClasses {
         return new SizeClass(this, rung, size, size, SPARE_SLABS, new Occupants(slabs));
     }
 
-    public Shape shape() {
-        return shape;
+    public Geometry geometry() {
+        return geometry;
     }
 
     public Slabs slabs() {
@@ -94,7 +94,7 @@ public final class SizeClasses {
         if (size > largestClass) {
             return Slab.LARGE;
         }
-        return shape.isFixed() ? 0 : SizeLadder.rungOf(Bits.alignUp(size, shape.alignment()));
+        return geometry.isFixed() ? 0 : SizeLadder.rungOf(Bits.alignUp(size, geometry.alignment()));
     }
 
     /** As {@link SizeClass#take}, for any size. */

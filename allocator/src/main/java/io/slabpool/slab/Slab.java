@@ -62,9 +62,9 @@ public final class Slab extends Buckets.Member<Slab> {
 
     /** Null once the slab is closed. */
     @Nullable
-    Shelf shelf;
+    SlabList list;
 
-    /** The ready count as the shelf knows it. */
+    /** The ready count as the list knows it. */
     int filedReadyCount;
 
     /** In a slab for movable blocks, the block in each slot. Set before any of them is put there. */

@@ -14,7 +14,10 @@ import java.lang.foreign.MemorySegment;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** One pool's range, and the slabs that are open in it. Opening a slab costs addresses, and backing it memory. Thread-safe. */
+/**
+ * One pool's range, and the slabs that are open in it. Opening a slab costs addresses, and backing it memory.
+ * Thread-safe.
+ */
 public final class Slabs {
 
     private static final byte[] ZEROS = new byte[4096];
@@ -30,35 +33,35 @@ public final class Slabs {
     /** Guards the free spans, and the writing of the tables by unit. */
     private final PollingLock lock = new PollingLock();
 
-    private final Shape shape;
+    private final Geometry geometry;
     private final MemorySegment memory;
     private final SlotNumbers numbers;
-    private final Places places;
+    private final UnitTable unitTable;
     private final SlotStates states;
     private volatile boolean changed;
 
-    private Slabs(Shape shape, long range) {
-        this.shape = shape;
-        this.unitShift = Bits.floorLog2(shape.unitSize());
-        this.region = new Region(shape.backEnd(), range, shape.alignment(), shape.maxSize(), (_, _) -> {});
+    private Slabs(Geometry geometry, long range) {
+        this.geometry = geometry;
+        this.unitShift = Bits.floorLog2(geometry.unitSize());
+        this.region = new Region(geometry.backEnd(), range, geometry.alignment(), geometry.maxSize(), (_, _) -> {});
         this.memory = region.memory();
-        this.quota = new Quota(shape.maxSize());
+        this.quota = new Quota(geometry.maxSize());
         this.freeSpans = new FreeSpans(range, unitShift, region::isCommitted);
         int units = freeSpans.unitCount();
         this.byUnit = new SparseArray<>((int) Bits.ceilPowerOfTwo(units));
-        BackEnd forTables = shape.backEnd().withOrdinaryPages();
-        boolean tiered = !shape.isFixed() && forTables.canSpare(range);
-        this.numbers = new SlotNumbers(units, Math.ceilDiv(shape.unitSize(), shape.smallestStride()), tiered);
-        this.places = new Places(forTables, numbers, units);
+        BackEnd forTables = geometry.backEnd().withOrdinaryPages();
+        boolean tiered = !geometry.isFixed() && forTables.canSpare(range);
+        this.numbers = new SlotNumbers(units, Math.ceilDiv(geometry.unitSize(), geometry.smallestStride()), tiered);
+        this.unitTable = new UnitTable(forTables, numbers, units);
         this.states = new SlotStates(forTables, numbers.end());
     }
 
-    /** Reserves the largest of the shape's ranges that the operating system grants. */
-    static Slabs reserve(Shape shape) {
-        long[] ranges = shape.ranges();
+    /** Reserves the largest of the geometry's ranges that the operating system grants. */
+    static Slabs reserve(Geometry geometry) {
+        long[] ranges = geometry.ranges();
         for (int attempt = 0; ; attempt++) {
             try {
-                return new Slabs(shape, ranges[attempt]);
+                return new Slabs(geometry, ranges[attempt]);
             } catch (RefusedException e) {
                 if (attempt == ranges.length - 1) {
                     throw e;
@@ -79,8 +82,8 @@ public final class Slabs {
         return numbers;
     }
 
-    public Places places() {
-        return places;
+    public UnitTable unitTable() {
+        return unitTable;
     }
 
     /** Returns the slab of a slot that the caller holds. That keeps the slab open, and makes it visible. */
@@ -100,7 +103,9 @@ public final class Slabs {
 
     /** Zeroes bytes that a block has left, if the pool is set to. */
     public void wipe(long offset, long bytes) {
-        for (long done = 0; shape.wipeOnFree() && done < bytes; done += ZEROS.length) { // a slice would need the heap
+        for (long done = 0;
+                geometry.wipeOnFree() && done < bytes;
+                done += ZEROS.length) { // a slice would need the heap
             MemorySegment.copy(ZEROS, 0, memory, JAVA_BYTE, offset + done, (int) Math.min(bytes - done, ZEROS.length));
         }
     }
@@ -154,7 +159,7 @@ public final class Slabs {
     }
 
     public long slabsReleased() {
-        return region.releasedMarks() * Math.max(region.pageSize() / shape.slabSize(), 1);
+        return region.releasedMarks() * Math.max(region.pageSize() / geometry.slabSize(), 1);
     }
 
     public long sideTableBytes() {
@@ -253,7 +258,7 @@ public final class Slabs {
         for (int unit = slab.span.first(); unit <= lastUnitOf(slab); unit++) {
             byUnit.set(unit, slab);
             if (slab.hasHandles()) {
-                places.record(unit, slab);
+                unitTable.record(unit, slab);
             }
         }
         if (slab.hasHandles()) {
@@ -324,7 +329,7 @@ public final class Slabs {
         // A page that several slabs share goes with the last of them.
         int first = freeSpans.freeSince(span.first(), (int) Bits.alignDown(span.first(), unitsPerPage()));
         int end = freeSpans.freeUntil(span.end(), (int) Bits.alignUp(span.end(), unitsPerPage()));
-        region.vacate(offsetOfUnit(first), offsetOfUnit(end), shape.slabSize());
+        region.vacate(offsetOfUnit(first), offsetOfUnit(end), geometry.slabSize());
         freeSpans.give(span, region.canRelease() && region.isCommitted(offsetOfUnit(span.first())));
     }
 

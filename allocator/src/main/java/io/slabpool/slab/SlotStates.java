@@ -7,8 +7,9 @@ import io.slabpool.support.Bits;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * The side table that decides whether a handle is valid: four bytes per slot, the least that a segment can swap atomically, holding the slot's <em>generation</em>. It
- * grows by one on each allocation and each free, so it is odd exactly while the slot holds a block.
+ * The side table that decides whether a handle is valid: four bytes per slot, the least that a segment can swap
+ * atomically, holding the slot's <em>generation</em>. It grows by one on each allocation and each free, so it is odd
+ * exactly while the slot holds a block.
  *
  * <pre>
  *  63          48 47                                   0

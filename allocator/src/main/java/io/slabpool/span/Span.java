@@ -2,7 +2,10 @@ package io.slabpool.span;
 
 import io.slabpool.support.Buckets;
 
-/** The neighbouring units {@code first} up to {@code end}. Only {@link FreeSpans} changes it, and reuses one that is given back. */
+/**
+ * The neighbouring units {@code first} up to {@code end}. Only {@link FreeSpans} changes it, and reuses one that is
+ * given back.
+ */
 public final class Span extends Buckets.Member<Span> {
 
     int first;

@@ -2,7 +2,7 @@ package io.slabpool.store;
 
 import static io.slabpool.slab.EntryBlocks.NO_BLOCK;
 
-import io.slabpool.cache.Gate;
+import io.slabpool.cache.LimitState;
 import io.slabpool.limit.Admission;
 import io.slabpool.slab.EntryBlocks;
 import io.slabpool.slab.SlotStates;
@@ -12,11 +12,11 @@ import io.slabpool.slab.SlotStates;
  *
  * @param afterFree tells waiting threads of the room
  */
-record Blocks(EntryBlocks slabs, Gate gate, Admission admission, Runnable afterFree) {
+record Blocks(EntryBlocks slabs, LimitState limitState, Admission admission, Runnable afterFree) {
 
     /** Returns a block if that takes no search for room, or else {@code NO_BLOCK}. */
     long take(long size, int spread) {
-        return gate.isOpen() ? slabs.take(size, spread) : NO_BLOCK;
+        return limitState.isOpen() ? slabs.take(size, spread) : NO_BLOCK;
     }
 
     /** Returns {@code NO_BLOCK} only if nothing short of an eviction makes room. */

@@ -5,9 +5,9 @@ import static io.slabpool.slab.EntryBlocks.NO_BLOCK;
 import java.util.List;
 
 /**
- * Keeps a store's segments the right size. Growing, shrinking, splitting and merging are all the same step: allocate new
- * tables, lock the old ones, copy their slots, and swap them. Readers go on using the old ones until the swap, and if anything
- * fails before it, nothing has changed.
+ * Keeps a store's segments the right size. Growing, shrinking, splitting and merging are all the same step: allocate
+ * new tables, lock the old ones, copy their slots, and swap them. Readers go on using the old ones until the swap, and
+ * if anything fails before it, nothing has changed.
  *
  * <p>A table is rebuilt three fifths full, and again when it has gained or lost a quarter of its entries. So the index takes
  * 15 to 19 bytes an entry as a store grows, and up to 25 as it shrinks. Thread-safe; the caller must hold no segment's lock.
@@ -53,7 +53,10 @@ final class Resizer {
         return rebuild(List.of(segment), fresh, true) || !segment.equals(directory.segmentOf(hash));
     }
 
-    /** Follows removals from the segment of a hash. It looks again after any rebuild, which another removal may have crossed. */
+    /**
+     * Follows removals from the segment of a hash. It looks again after any rebuild, which another removal may have
+     * crossed.
+     */
     void shrink(int hash) {
         Segment segment;
         do {

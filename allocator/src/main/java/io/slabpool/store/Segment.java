@@ -6,9 +6,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A {@link Table} and the entries that it leads to. Its lock and version guard both: an entry is written only under the lock,
- * and its block is freed only after a change of the version. So a reader that has strayed into a block which has been freed,
- * reused or released finds that out before it trusts a byte, and never writes there.
+ * A {@link Table} and the entries that it leads to. Its lock and version guard both: an entry is written only under the
+ * lock, and its block is freed only after a change of the version. So a reader that has strayed into a block which has
+ * been freed, reused or released finds that out before it trusts a byte, and never writes there.
  *
  * <p>Methods need the lock unless they say otherwise.
  */

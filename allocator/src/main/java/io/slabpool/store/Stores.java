@@ -1,6 +1,6 @@
 package io.slabpool.store;
 
-import io.slabpool.cache.Gate;
+import io.slabpool.cache.LimitState;
 import io.slabpool.limit.Admission;
 import io.slabpool.os.Memory;
 import io.slabpool.slab.BlockOwner;
@@ -42,11 +42,12 @@ public final class Stores implements BlockOwner {
     private int turn;
 
     /** @param afterFree tells waiting threads that there may be room */
-    public Stores(String poolName, SizeClasses classes, Gate gate, Admission admission, Runnable afterFree) {
+    public Stores(
+            String poolName, SizeClasses classes, LimitState limitState, Admission admission, Runnable afterFree) {
         this.poolName = poolName;
-        this.poolSize = classes.shape().maxSize();
+        this.poolSize = classes.geometry().maxSize();
         this.memory = new Memory(classes.slabs().memory());
-        this.blocks = new Blocks(new EntryBlocks(classes, this), gate, admission, afterFree);
+        this.blocks = new Blocks(new EntryBlocks(classes, this), limitState, admission, afterFree);
         this.shares = new Shares(poolSize, blocks.slabs(), () -> all);
     }
 

@@ -12,9 +12,9 @@ public final class CacheInvariants {
     private CacheInvariants() {}
 
     /** Returns the handles that are cached in one size class. */
-    public static long[] check(Family family) {
+    public static long[] check(SizeClassCaches classCaches) {
         LongStream.Builder handles = LongStream.builder();
-        for (Cache cache : family.roster.open()) {
+        for (Cache cache : classCaches.roster.open()) {
             int size = cache.top - cache.bottom;
             int allowed = cache.ceiling - cache.bottom;
             int length = cache.entries.length;
@@ -23,7 +23,11 @@ public final class CacheInvariants {
             requireEqual(cache.charged, cache.capacity, "a cache is charged for its capacity");
             require(size <= cache.capacity, "a cache holds no more than it has earned", size, cache.capacity);
             if (cache.kind != Cache.Kind.LOCAL) {
-                require(allowed <= cache.room(), "a ceiling obeys cache-size and the gate", allowed, cache.room());
+                require(
+                        allowed <= cache.room(),
+                        "a ceiling obeys cache-size and the limit state",
+                        allowed,
+                        cache.room());
                 require(size <= cache.room(), "a cache obeys them too", size, cache.room());
             }
             Arrays.stream(cache.entries, cache.bottom, cache.top).forEach(handles);
@@ -32,8 +36,8 @@ public final class CacheInvariants {
     }
 
     /** The same after an error, which may leave a cache above its ceiling until its next use. */
-    public static long[] handlesIn(Family family) {
-        return family.roster.open().stream()
+    public static long[] handlesIn(SizeClassCaches classCaches) {
+        return classCaches.roster.open().stream()
                 .flatMapToLong(cache -> Arrays.stream(cache.entries, cache.bottom, cache.top))
                 .toArray();
     }
@@ -42,13 +46,13 @@ public final class CacheInvariants {
     public static long checkBudget(Caches caches) {
         long granted = 0;
         int holders = 0;
-        for (Family family : caches.families()) {
-            for (Cache cache : family.roster.open()) {
+        for (SizeClassCaches classCaches : caches.allClassCaches()) {
+            for (Cache cache : classCaches.roster.open()) {
                 if (cache.charged > 0) {
                     require(
                             cache.equals(caches.budget.holders.get(cache.place)),
                             "a cache with capacity is among the holders");
-                    granted += cache.charged * family.sizeClass().blockSize();
+                    granted += cache.charged * classCaches.sizeClass().blockSize();
                     holders++;
                 }
             }

@@ -3,7 +3,7 @@ package io.slabpool.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.slabpool.os.BackEnd;
-import io.slabpool.slab.Shape;
+import io.slabpool.slab.Geometry;
 import io.slabpool.slab.SizeClass;
 import io.slabpool.slab.SizeClasses;
 import java.util.Arrays;
@@ -17,21 +17,21 @@ class CacheTest {
     private static final int CAPACITY = 3;
 
     private final SizeClasses classes =
-            new SizeClasses(new Shape(BackEnd.best(), 64, 8, 1 << 20, 1 << 16, 1 << 16, false));
+            new SizeClasses(new Geometry(BackEnd.best(), 64, 8, 1 << 20, 1 << 16, 1 << 16, false));
     private final SizeClass sizeClass = classes.get(0);
     private final Caches caches = new Caches(classes, CAPACITY, Sizing.DERIVED, () -> 0);
 
     @ParameterizedTest
-    @EnumSource(names = {"SEAT", "STRIPE"})
+    @EnumSource(names = {"THREAD", "CORE"})
     void aFreeThatAnErrorCutShortCannotMakeTheNextCacheASlotTwice(Cache.Kind kind) {
-        Cache cache = new Cache(caches.family(0), kind);
+        Cache cache = new Cache(caches.classCaches(0), kind);
         cache.capacity = CAPACITY;
         cache.entries = new long[CAPACITY + 1];
         cache.allow(CAPACITY);
         LongStream.generate(this::take).limit(CAPACITY + 1).forEach(cache::push); // and no room is made
         long last = take();
 
-        if (kind == Cache.Kind.SEAT) {
+        if (kind == Cache.Kind.THREAD) {
             cache.give(last);
         } else {
             cache.pushAndMakeRoom(last);

@@ -12,7 +12,7 @@ public final class SlabFaults {
     public static void misfile(Slabs slabs, SizeClass sizeClass) {
         Slab slab = slabs.slabOf(0);
         sizeClass.stationary.ready.remove(slab);
-        sizeClass.stationary.ready.add(slab, Shelf.FULL);
+        sizeClass.stationary.ready.add(slab, SlabList.FULL);
     }
 
     public static void loseSlot(SizeClass sizeClass) {

@@ -45,7 +45,7 @@ public final class SlabInvariants {
         this.classes = classes;
         this.slabs = classes.slabs();
         this.states = slabs.states();
-        this.pages = new RegionInvariants(slabs.region, classes.shape().maxSize());
+        this.pages = new RegionInvariants(slabs.region, classes.geometry().maxSize());
         this.statePages = new RegionInvariants(states.region, states.region.size());
         int unit = 0;
         for (Span free : SpanInvariants.free(slabs.freeSpans)) {
@@ -86,27 +86,27 @@ public final class SlabInvariants {
         }
         Census census =
                 check(sizeClass, sizeClass.stationary, cached).plus(check(sizeClass, sizeClass.movable, cached));
-        requireEqual(census.slabs, slabsOf(sizeClass.index()).size(), "a class's shelves hold its slabs");
+        requireEqual(census.slabs, slabsOf(sizeClass.index()).size(), "a class's lists hold its slabs");
         requireEqual(census.cached, cached.size(), "cached slots are in their class's slabs");
         return census;
     }
 
-    private Census check(SizeClass sizeClass, Shelf shelf, Set<Long> cached) {
-        List<Slab> filed = BucketInvariants.check(shelf.ready, Shelf.FULL + 1);
+    private Census check(SizeClass sizeClass, SlabList list, Set<Long> cached) {
+        List<Slab> filed = BucketInvariants.check(list.ready, SlabList.FULL + 1);
         int withReadySlots = filed.size();
-        filed.addAll(BucketInvariants.check(shelf.bare, Shelf.FULL + 1));
+        filed.addAll(BucketInvariants.check(list.bare, SlabList.FULL + 1));
         Census census = NOTHING;
         for (Slab slab : filed) {
-            require(shelf.equals(slab.shelf) && slab.sizeClass() == sizeClass.index(), "a slab knows its shelf");
+            require(list.equals(slab.list) && slab.sizeClass() == sizeClass.index(), "a slab knows its list");
             require((census.slabs < withReadySlots) == (slab.readyCount > 0), "a slab is filed by its ready slots");
-            requireEqual(slab.bucket(), Shelf.bucketOf(slab), "a slab is filed by its occupancy");
+            requireEqual(slab.bucket(), SlabList.bucketOf(slab), "a slab is filed by its occupancy");
             requireEqual(slab.blockSize(), sizeClass.blockSize(), "a slab has its class's size");
             require(slab.taken > 0 || slab.changed, "an empty slab is waiting for a sweep", slab.offset);
             census = census.plus(check(slab, cached));
         }
-        requireEqual(shelf.takenSlots, census.live + census.cached, "a shelf counts its taken slots");
-        requireEqual(shelf.readySlots, census.ready, "a shelf counts its ready slots");
-        requireEqual(shelf.slots, shelf.takenSlots + census.ready + census.bare, "a shelf counts its slots");
+        requireEqual(list.takenSlots, census.live + census.cached, "a list counts its taken slots");
+        requireEqual(list.readySlots, census.ready, "a list counts its ready slots");
+        requireEqual(list.slots, list.takenSlots + census.ready + census.bare, "a list counts its slots");
         return census;
     }
 
@@ -160,7 +160,7 @@ public final class SlabInvariants {
         requireEqual(liveStates(), issued, "no slot outside a slab is live");
         long backed = open.stream().mapToLong(Slab::backedBytes).sum();
         requireEqual(slabs.quota.used(), backed, "the quota counts the backed slots");
-        require(backed <= classes.shape().maxSize(), "the quota is within max-size", backed);
+        require(backed <= classes.geometry().maxSize(), "the quota is within max-size", backed);
         Set<Long> used = new HashSet<>();
         int page = states.region.pageSize();
         for (Slab slab : open.stream().filter(Slab::hasHandles).toList()) {

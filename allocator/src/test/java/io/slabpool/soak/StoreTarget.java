@@ -9,7 +9,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
 
-/** Stores that compete for one small pool. A value follows from its store, its key and its length, and is checked when read. */
+/**
+ * Stores that compete for one small pool. A value follows from its store, its key and its length, and is checked when
+ * read.
+ */
 final class StoreTarget {
 
     private static final int KEYS = 20_000;

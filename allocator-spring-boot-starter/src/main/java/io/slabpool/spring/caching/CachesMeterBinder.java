@@ -13,8 +13,8 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.cache.Cache;
 
 /**
- * Gives each cache its meters, with Boot's tags. It is no {@code CacheMeterBinderProvider}, because Boot asks those only about
- * the caches that exist at startup.
+ * Gives each cache its meters, with Boot's tags. It is no {@code CacheMeterBinderProvider}, because Boot asks those
+ * only about the caches that exist at startup.
  */
 final class CachesMeterBinder implements MeterBinder, SmartInitializingSingleton, DisposableBean {
 

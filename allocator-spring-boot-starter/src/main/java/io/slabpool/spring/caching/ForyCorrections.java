@@ -16,8 +16,8 @@ import org.apache.fory.serializer.ImmutableSerializer;
 import org.apache.fory.serializer.collection.CollectionSerializer;
 
 /**
- * The JDK's types that Fory 1.6 does not bring back as they were. It cannot read a null in what {@code Stream.toList} returns,
- * writes the whole list behind a {@code subList}, and drops the script of a locale.
+ * The JDK's types that Fory 1.6 does not bring back as they were. It cannot read a null in what {@code Stream.toList}
+ * returns, writes the whole list behind a {@code subList}, and drops the script of a locale.
  */
 final class ForyCorrections {
 

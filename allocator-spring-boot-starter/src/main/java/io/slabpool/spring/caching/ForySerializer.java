@@ -12,7 +12,10 @@ import org.springframework.util.function.SingletonSupplier;
  */
 final class ForySerializer implements CacheValueSerializer {
 
-    /** Each of Fory's instances has tables as long as its limit on depth, so only one has the limit that no stack reaches. */
+    /**
+     * Each of Fory's instances has tables as long as its limit on depth, so only one has the limit that no stack
+     * reaches.
+     */
     private static final int USUAL_DEPTH = 200;
 
     private static final int GREATEST_DEPTH = 200_000;

@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.util.ReflectionUtils;
 
 /**
- * Estimates the heap that a key keeps alive, for a JVM with compressed references. It stops a few references deep, since what
- * lies beyond is more likely shared than the key's own, and judges a long collection by its first elements.
+ * Estimates the heap that a key keeps alive, for a JVM with compressed references. It stops a few references deep,
+ * since what lies beyond is more likely shared than the key's own, and judges a long collection by its first elements.
  */
 final class HeapSize {
 

@@ -88,7 +88,10 @@ final class Keys implements Store.KeyTracker {
         return heapBytes.get();
     }
 
-    /** Removes an entry whose key is on the heap. Returns false if the few that it tries are only being written or loaded. */
+    /**
+     * Removes an entry whose key is on the heap. Returns false if the few that it tries are only being written or
+     * loaded.
+     */
     boolean evictAnyOnHeap(Store store) {
         for (int tries = 0; tries < MOST_TRIES; tries++) {
             for (HeapKey key : nextInTurn()) {

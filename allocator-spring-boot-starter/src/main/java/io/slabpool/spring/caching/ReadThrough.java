@@ -16,8 +16,8 @@ import org.springframework.core.NestedExceptionUtils;
 import org.springframework.core.serializer.support.SerializationFailedException;
 
 /**
- * The reads of one cache that load what is missing. Each joins the key's {@link Load}, or finds its value, or claims a load of
- * its own. Whoever loads a value gets that very object, and everyone else a copy.
+ * The reads of one cache that load what is missing. Each joins the key's {@link Load}, or finds its value, or claims a
+ * load of its own. Whoever loads a value gets that very object, and everyone else a copy.
  */
 final class ReadThrough {
 
@@ -103,8 +103,8 @@ final class ReadThrough {
     }
 
     /**
-     * Another load may have ended between the miss and the claim. If so, this ends the claim and returns that value. Those who
-     * have joined it look for themselves, since they may have come after that value was evicted.
+     * Another load may have ended between the miss and the claim. If so, this ends the claim and returns that value.
+     * Those who have joined it look for themselves, since they may have come after that value was evicted.
      */
     private byte @Nullable [] storedSinceMiss(Load load) {
         byte[] bytes = cache.store.peek(load.key.bytes);

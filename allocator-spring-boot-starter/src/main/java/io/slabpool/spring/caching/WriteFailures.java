@@ -26,8 +26,8 @@ record WriteFailures(Supplier<CacheErrorHandler> handler) {
     }
 
     /**
-     * Spring would hand the failure to the handler, and if that let it pass, run the method a second time. Asking the handler
-     * here has the same result from one run.
+     * Spring would hand the failure to the handler, and if that let it pass, run the method a second time. Asking the
+     * handler here has the same result from one run.
      */
     void inLoad(SerializationFailedException failure, Cache cache, Object key) {
         handler.get().handleCacheGetError(failure, cache, key);

@@ -15,7 +15,7 @@ import java.util.List;
  *
  * <p>For one thread at a time.
  */
-final class Packer {
+final class Compactor {
 
     // These bound the time for which the lock is held.
     private static final int MOST_SLABS = 1024;
@@ -42,7 +42,7 @@ final class Packer {
     /** Whether to line up slabs when the ends meet: at first, and when a line that was cut short has made progress. */
     private boolean again = true;
 
-    Packer(SizeClass sizeClass, Slabs slabs, Compaction totals) {
+    Compactor(SizeClass sizeClass, Slabs slabs, Compaction totals) {
         this.sizeClass = sizeClass;
         this.slabs = slabs;
         this.totals = totals;
@@ -57,14 +57,14 @@ final class Packer {
                 if (again && lineUp()) {
                     return true;
                 }
-                sizeClass.packedAt = Math.max(sizeClass.packedAt, linedUpAt);
+                sizeClass.compactedAt = Math.max(sizeClass.compactedAt, linedUpAt);
                 return false;
             }
             Slab from = line.get(source);
             Slab to = line.get(target);
-            if (to.shelf == null || to.taken == to.capacity || to.taken == 0) {
+            if (to.list == null || to.taken == to.capacity || to.taken == 0) {
                 target--;
-            } else if (from.shelf == null || from.taken > to.taken || tried == 0) {
+            } else if (from.list == null || from.taken > to.taken || tried == 0) {
                 startOn(source + 1);
             } else if (!drain(from, to)) {
                 target--;

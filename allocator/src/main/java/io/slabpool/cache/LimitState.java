@@ -8,16 +8,16 @@ import java.util.concurrent.atomic.AtomicLong;
  * <ul>
  *   <li><em>Open</em>: they are.
  *   <li><em>Shut</em>: someone is searching or waiting for room, or the pool has closed.
- *   <li>In a <em>dry spell</em>: a search has emptied them all, and nothing has been freed since. The first free ends it.
+ *   <li><em>Exhausted</em>: a search has emptied them all, and nothing has been freed since. The first free ends it.
  * </ul>
  *
- * <p>A cache reads the gate under its own lock before it refills or raises its ceiling. So whoever shuts the gate and
+ * <p>A cache reads this under its own lock before it refills or raises its ceiling. So whoever shuts it and
  * then empties every cache knows that none will fill up again behind them, and that frees will take the slow path.
  */
-public final class Gate {
+public final class LimitState {
 
-    /** No dry spell. The spells themselves have positive numbers. */
-    public static final long NO_SPELL = 0;
+    /** Each exhaustion has a positive number of its own. */
+    public static final long NOT_EXHAUSTED = 0;
 
     private static final long OPEN = 0;
     private static final long SHUT = -1;
@@ -29,17 +29,20 @@ public final class Gate {
         return state.get() == OPEN;
     }
 
-    public long drySpell() {
-        return Math.max(state.get(), NO_SPELL);
+    public long exhaustion() {
+        return Math.max(state.get(), NOT_EXHAUSTED);
     }
 
-    /** By a free: opens the gate unless it is shut, and returns whether it is open. */
-    public boolean endDrySpell() {
+    /** By a free: opens the limit state unless it is shut, and returns whether it is open. */
+    public boolean endExhaustion() {
         long now = state.get();
-        return now == OPEN || (now > NO_SPELL && state.compareAndSet(now, OPEN));
+        return now == OPEN || (now > NOT_EXHAUSTED && state.compareAndSet(now, OPEN));
     }
 
-    /** The same once the slot is in its slab. If the gate is shut, it keeps a note of that for whoever has shut it. */
+    /**
+     * The same once the slot is in its slab. If the limit state is shut, it keeps a note of that for whoever has shut
+     * it.
+     */
     public boolean noteFree() {
         while (true) {
             long now = state.get();
@@ -58,9 +61,9 @@ public final class Gate {
 
     // The rest is for one thread at a time.
 
-    /** Returns the dry spell that this interrupts, if any. */
+    /** Returns the exhaustion that this interrupts, if any. */
     public long shut() {
-        return Math.max(state.getAndSet(SHUT), NO_SPELL);
+        return Math.max(state.getAndSet(SHUT), NOT_EXHAUSTED);
     }
 
     public void open() {
@@ -69,9 +72,12 @@ public final class Gate {
         }
     }
 
-    /** Follows {@link #shut} and the emptying of every cache. If there has been a free since, the gate opens instead. */
-    public void beginDrySpell(long spell) {
-        if (!state.compareAndSet(SHUT, spell)) {
+    /**
+     * Follows {@link #shut} and the emptying of every cache. If there has been a free since, the limit state opens
+     * instead.
+     */
+    public void beginExhaustion(long exhaustion) {
+        if (!state.compareAndSet(SHUT, exhaustion)) {
             state.set(OPEN);
         }
     }

@@ -1,6 +1,6 @@
-package io.slabpool;
+package io.slabpool.core;
 
-import static io.slabpool.Pool.NONE;
+import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.limit.Request;
 import io.slabpool.slab.LargeBlocks;
@@ -12,7 +12,7 @@ import io.slabpool.slab.Slab;
  */
 final class Reallocation implements Request {
 
-    private final DefaultVariablePool pool;
+    private final VariableEngine pool;
     private final LargeBlocks large;
     private final long handle;
     private final Slab slab;
@@ -21,7 +21,7 @@ final class Reallocation implements Request {
     /** Whether the old block is gone, and its bytes are in the new one. */
     private boolean moved;
 
-    Reallocation(DefaultVariablePool pool, long handle, Slab slab, long size) {
+    Reallocation(VariableEngine pool, long handle, Slab slab, long size) {
         this.pool = pool;
         this.large = pool.classes.large();
         this.handle = handle;
@@ -51,7 +51,7 @@ final class Reallocation implements Request {
         int sizeClass = pool.classes.classFor(size);
         long smaller = sizeClass == Slab.LARGE ? NONE : pool.take(sizeClass);
         if (smaller == NONE && isLarge() && large.rounded(size) < slab.blockSize()) {
-            pool.precautions.endViews(handle);
+            pool.checks.endViews(handle);
             large.resize(slab, size);
             pool.afterGivingToSlabs();
         }
@@ -62,7 +62,7 @@ final class Reallocation implements Request {
         int sizeClass = pool.classes.classFor(size);
         long result;
         if (sizeClass == Slab.LARGE) {
-            result = pool.gate.isOpen() ? attempt(false) : NONE;
+            result = pool.limitState.isOpen() ? attempt(false) : NONE;
             result = result != NONE ? result : pool.admission.take(this);
         } else {
             result = pool.take(sizeClass);
@@ -79,7 +79,7 @@ final class Reallocation implements Request {
         }
         long result = large.takeWithHeadroom(size);
         if (result == NONE && lastResort && isLarge() && pool.slabs.mayFit(size - slab.blockSize())) {
-            result = large.moveAndRelease(slab, size, () -> pool.precautions.endViews(handle));
+            result = large.moveAndRelease(slab, size, () -> pool.checks.endViews(handle));
             moved = result != NONE;
         }
         return result;
@@ -87,7 +87,7 @@ final class Reallocation implements Request {
 
     private void moveTo(long target) {
         try {
-            pool.precautions.endViews(handle);
+            pool.checks.endViews(handle);
         } catch (IllegalStateException inUse) {
             pool.classes.give(target);
             pool.afterGivingToSlabs();

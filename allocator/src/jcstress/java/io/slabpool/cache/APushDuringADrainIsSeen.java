@@ -9,13 +9,13 @@ import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
 import org.openjdk.jcstress.infra.results.JJJ_Result;
 
-/** The outcome is whether the push found room, what the raid evicted, and what is left. */
+/** The outcome is whether the push found room, what the drain evicted, and what is left. */
 @JCStressTest
-@Outcome(id = "1, 12, 0", expect = ACCEPTABLE, desc = "The push came first, and the raid got its entry")
+@Outcome(id = "1, 12, 0", expect = ACCEPTABLE, desc = "The push came first, and the drain got its entry")
 @Outcome(id = "0, 12, 0", expect = ACCEPTABLE, desc = "Each saw the other")
-@Outcome(id = "0, 1, 2", expect = ACCEPTABLE, desc = "The raid came first, and the user will evict its own entry")
+@Outcome(id = "0, 1, 2", expect = ACCEPTABLE, desc = "The drain came first, and the user will evict its own entry")
 @State
-public class APushDuringARaidIsSeen {
+public class APushDuringADrainIsSeen {
 
     private final SmallStack stack = new SmallStack(1);
 

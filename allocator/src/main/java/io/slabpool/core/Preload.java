@@ -1,4 +1,4 @@
-package io.slabpool;
+package io.slabpool.core;
 
 import java.util.List;
 
@@ -6,12 +6,10 @@ import java.util.List;
  * Initializes the engine's classes when the first pool is built. If the stack or the heap ran out while one was being
  * initialized, it could never be used again, and many are first needed just when the service is under strain.
  */
-final class Preload {
+public final class Preload {
 
     /** Every class with a static initializer that does not wait for a feature to be used. A test keeps the list whole. */
-    static final List<String> CLASSES = List.of(
-            "AbstractPool",
-            "ArenaBlocks",
+    public static final List<String> CLASSES = List.of(
             "LeakDetection",
             "Lease$1",
             "Lease",
@@ -19,17 +17,19 @@ final class Preload {
             "cache.Cache$Kind",
             "cache.Cache",
             "cache.CacheCounts",
-            "cache.Family",
-            "cache.Seats",
+            "cache.CacheTable",
+            "cache.SizeClassCaches",
             "cache.Sizing",
             "cache.SlotStack",
+            "core.Engine",
             "housekeeper.Housekeeper",
             "housekeeper.Pace",
+            "leak.LeakLevel",
             "leak.LeakWatcher$Kind",
             "leak.LeakWatcher",
             "leak.Sites",
             "limit.Admission",
-            "limit.Verdict",
+            "limit.RefusedSizes",
             "os.BackEnds",
             "os.Backoff",
             "os.Cells",
@@ -41,9 +41,9 @@ final class Preload {
             "os.Region$Claim",
             "slab.BlockOwner$Outcome",
             "slab.Compaction$Tolerance",
-            "slab.MovableBlock$Sequel",
+            "slab.Compactor",
+            "slab.MovableBlock$AfterUnpin",
             "slab.MovableBlock",
-            "slab.Packer",
             "slab.SizeLadder",
             "slab.Slab",
             "slab.Slabs",
@@ -55,6 +55,7 @@ final class Preload {
             "store.SeqLock",
             "store.Shares",
             "store.Stores",
+            "stream.ArenaBlocks",
             "support.Log",
             "support.StackRoom");
 

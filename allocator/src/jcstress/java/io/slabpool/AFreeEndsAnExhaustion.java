@@ -14,7 +14,7 @@ import org.openjdk.jcstress.infra.results.LL_Result;
 @Outcome(id = "allocated, whole", expect = ACCEPTABLE, desc = "The free came first")
 @Outcome(id = "exhausted, whole", expect = ACCEPTABLE, desc = "The search came first, and the free ended its verdict")
 @State
-public class AFreeEndsTheDrySpell {
+public class AFreeEndsAnExhaustion {
 
     private final Start start = new Start();
     private final FullPool full = FullPool.borrow();
@@ -37,7 +37,7 @@ public class AFreeEndsTheDrySpell {
 
     @Arbiter
     public void audit(LL_Result r) {
-        boolean stuck = block == Pool.NONE && !full.pool.gate.isOpen();
+        boolean stuck = block == Pool.NONE && !full.pool.limitState.isOpen();
         r.r1 = stuck ? "refuses with a slot to spare" : full.keep(0, block);
         r.r2 = full.audit();
     }

@@ -9,23 +9,23 @@ import java.util.function.Predicate;
 
 /**
  * Takes slots and capacity from other threads' caches: claims some in each, passes one heavy fence for them all, and
- * settles the claims. Raids take turns, or one could settle a claim that another had not yet fenced. Thread-safe.
+ * settles the claims. Drains take turns, or one could settle a claim that another had not yet fenced. Thread-safe.
  */
-final class Raid {
+final class CacheDrainer {
 
     private final PollingLock lock = new PollingLock();
     private final List<Cache> targets = new ArrayList<>();
     private final Budget budget;
 
-    Raid(Budget budget) {
+    CacheDrainer(Budget budget) {
         this.budget = budget;
     }
 
     /**
-     * Raids every cache that holds capacity. Those of dead threads are closed, and local ones are out of reach.
+     * Drains every cache that holds capacity. Those of dead threads are closed, and local ones are out of reach.
      *
      * @param claim runs under a cache's lock, and returns whether it made a claim
-     * @param alertLocal whether the owners of local caches should look at the gate and the cache size
+     * @param alertLocal whether the owners of local caches should look at the limit state and the cache size
      */
     void run(Predicate<Cache> claim, boolean alertLocal) {
         lock.lock();
@@ -36,7 +36,7 @@ final class Raid {
             for (int index = 0; index < targets.size(); index++) {
                 Cache cache = targets.get(index);
                 if (cache.isAbandoned()) {
-                    cache.family.close(cache);
+                    cache.classCaches.close(cache);
                 } else if (cache.kind == Kind.LOCAL) {
                     if (alertLocal) {
                         cache.alert();
@@ -44,7 +44,7 @@ final class Raid {
                 } else if (claimIn(cache, claim)) {
                     targets.set(claims++, cache);
                     needsFence |=
-                            cache.kind == Kind.SEAT && !Thread.currentThread().equals(cache.owner);
+                            cache.kind == Kind.THREAD && !Thread.currentThread().equals(cache.owner);
                 }
             }
             if (needsFence) {

@@ -10,7 +10,7 @@ import java.util.stream.LongStream;
  * @param slotSize 0 for a variable pool
  * @param unitSize the step in which slabs are placed and sized: {@code slabSize}, or a fraction of it
  */
-public record Shape(
+public record Geometry(
         BackEnd backEnd,
         long slotSize,
         long alignment,

@@ -1,5 +1,8 @@
-package io.slabpool;
+package io.slabpool.stream;
 
+import static io.slabpool.slab.SlotStates.NONE;
+
+import io.slabpool.core.VariableEngine;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.support.Bits;
 import java.io.IOException;
@@ -12,10 +15,10 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The blocks of a {@link Spool}. They are touched only between {@link #enter} and {@link #leave}, and are freed by
+ * The blocks of a spool. They are touched only between {@link #enter} and {@link #leave}, and are freed by
  * whoever leaves last after {@link #close}, so closing never waits and never takes a block from under a copy.
  */
-final class BlockChain {
+public final class SpoolBlocks {
 
     private static final long SMALLEST_BLOCK = 1 << 10;
     private static final long LARGEST_BLOCK = 64 << 10;
@@ -42,11 +45,11 @@ final class BlockChain {
     }
 
     /** Finds bytes by their position, quickly as long as positions do not go back. For one thread at a time. */
-    final class Cursor {
+    public final class Cursor {
         private Link link = head;
 
         /** Returns up to {@code most} reserved bytes from {@code position} on: as many as lie in one block. */
-        MemorySegment slice(long position, long most) {
+        public MemorySegment slice(long position, long most) {
             if (position < link.start) {
                 link = head;
             }
@@ -57,10 +60,10 @@ final class BlockChain {
         }
     }
 
-    private final DefaultVariablePool pool;
+    private final VariableEngine pool;
     private final long maxSize;
     private final LeakWatcher.@Nullable Watch watch;
-    private final Link head = new Link(Pool.NONE, 0, MemorySegment.NULL);
+    private final Link head = new Link(NONE, 0, MemorySegment.NULL);
 
     /** How many have entered, and the {@code CLOSED} bit. */
     private final AtomicInteger state = new AtomicInteger();
@@ -72,7 +75,7 @@ final class BlockChain {
     private Link tail = head;
     private long nanosToWait;
 
-    BlockChain(DefaultVariablePool pool, long maxSize, Duration timeout) {
+    public SpoolBlocks(VariableEngine pool, long maxSize, Duration timeout) {
         this.pool = pool;
         this.maxSize = maxSize;
         this.nanosToWait = TimeUnit.NANOSECONDS.convert(timeout);
@@ -80,7 +83,7 @@ final class BlockChain {
     }
 
     /** Adds blocks until there is room for {@code size} bytes in all. If that fails, it adds none. */
-    void reserve(long size) throws IOException {
+    public void reserve(long size) throws IOException {
         Link last = tail;
         try {
             while (tail.end() < size) {
@@ -100,22 +103,22 @@ final class BlockChain {
         long capacity = tail.end();
         long doubling = Bits.ceilPowerOfTwo(Math.clamp(Math.max(capacity, missing), SMALLEST_BLOCK, LARGEST_BLOCK));
         long handle = allocate(Math.min(pool.modest(doubling), maxSize - capacity));
-        if (handle == Pool.NONE) {
+        if (handle == NONE) {
             throw new IOException(closedMessage());
         }
         append(handle, pool.segment(handle));
     }
 
     /** Makes room for one more byte where the pool has refused to. */
-    void addByteOnTheHeap() {
-        append(Pool.NONE, MemorySegment.ofArray(new byte[1]));
+    public void addByteOnTheHeap() {
+        append(NONE, MemorySegment.ofArray(new byte[1]));
     }
 
-    boolean endsOnTheHeap() {
+    public boolean endsOnTheHeap() {
         return !tail.bytes.isNative();
     }
 
-    long capacity() {
+    public long capacity() {
         return tail.end();
     }
 
@@ -146,33 +149,33 @@ final class BlockChain {
         }
     }
 
-    void enter() throws IOException {
+    public void enter() throws IOException {
         if (state.getAndUpdate(users -> users < 0 ? users : users + 1) < 0) {
             throw new IOException(closedMessage());
         }
     }
 
-    void leave() {
+    public void leave() {
         if (state.decrementAndGet() == CLOSED) {
             free();
         }
     }
 
-    boolean isClosed() {
+    public boolean isClosed() {
         return state.get() < 0;
     }
 
-    void checkOpen() throws IOException {
+    public void checkOpen() throws IOException {
         if (isClosed()) {
             throw new IOException(closedMessage());
         }
     }
 
-    String closedMessage() {
+    public String closedMessage() {
         return "This spool from pool '" + pool.name() + "' is closed";
     }
 
-    void close() {
+    public void close() {
         if (state.getAndUpdate(users -> users | CLOSED) == 0) {
             free();
         }
@@ -191,7 +194,7 @@ final class BlockChain {
         last.next = null;
         tail = last;
         for (Link link = first; link != null; link = link.next) {
-            if (link.handle != Pool.NONE) {
+            if (link.handle != NONE) {
                 pool.free(link.handle);
             }
         }

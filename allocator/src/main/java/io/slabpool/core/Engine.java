@@ -1,14 +1,16 @@
-package io.slabpool;
+package io.slabpool.core;
 
+import static io.slabpool.slab.SlotStates.NONE;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache;
+import io.slabpool.cache.CacheTable;
 import io.slabpool.cache.Caches;
-import io.slabpool.cache.Family;
-import io.slabpool.cache.Gate;
-import io.slabpool.cache.Seats;
+import io.slabpool.cache.LimitState;
+import io.slabpool.cache.SizeClassCaches;
 import io.slabpool.housekeeper.Housekeeper;
 import io.slabpool.housekeeper.Upkeep;
+import io.slabpool.leak.LeakLevel;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.limit.Admission;
 import io.slabpool.os.ArenaBackEnd;
@@ -34,37 +36,40 @@ import org.jspecify.annotations.Nullable;
  * A block's life, which is the same in both kinds of pool. Its slot is <em>taken</em> from a cache, and its handle
  * <em>issued</em>; on free the handle is <em>retired</em>, and the slot <em>given</em> back. Subclasses add the hot
  * paths, which differ in how they find a block's size class.
+ *
+ * <p>A method with the name of one of {@code Pool}'s has its contract.
  */
-abstract class AbstractPool implements Pool {
+public abstract class Engine {
 
-    private static final OutOfLine<Family> TAKE = new OutOfLine<>((family, _, _) -> takeSlowly(family));
-    private static final OutOfLine<AbstractPool> GIVE = new OutOfLine<>(AbstractPool::giveSlowly);
+    private static final OutOfLine<SizeClassCaches> TAKE =
+            new OutOfLine<>((classCaches, _, _) -> takeSlowly(classCaches));
+    private static final OutOfLine<Engine> GIVE = new OutOfLine<>(Engine::giveSlowly);
 
-    final Settings settings;
-    final SizeClasses classes;
-    final Compaction compaction;
-    final Caches caches;
-    final Admission admission;
-    final Stores stores;
-    final LeakWatcher leaks;
-    final Upkeep upkeep;
-    final Precautions precautions;
-    final Movables movables = new Movables(this);
+    public final Settings settings;
+    public final SizeClasses classes;
+    public final Compaction compaction;
+    public final Caches caches;
+    public final Admission admission;
+    public final Stores stores;
+    public final LeakWatcher leaks;
+    public final Upkeep upkeep;
+    public final BlockChecks checks;
+    public final Movables movables = new Movables(this);
     final Messages messages = new Messages(this);
-    final LongAdder rejectedHandles = new LongAdder();
-    final LongAdder relocations = new LongAdder();
+    public final LongAdder rejectedHandles = new LongAdder();
+    public final LongAdder relocations = new LongAdder();
 
     // Copies of what the hot paths need, each a load closer.
-    final Gate gate;
-    final Seats seats;
-    final Slabs slabs;
-    final SlotStates states;
+    public final LimitState limitState;
+    public final CacheTable cacheTable;
+    public final Slabs slabs;
+    public final SlotStates states;
     final long slotMask;
-    final MemorySegment memory;
-    final LeakDetection leakDetection;
-    final boolean takesPrecautions;
+    public final MemorySegment memory;
+    public final LeakLevel leakLevel;
+    public final boolean checksBlocks;
 
-    AbstractPool(Settings settings) {
+    Engine(Settings settings) {
         Preload.engine();
         this.settings = settings;
         this.classes = reserve(settings);
@@ -74,14 +79,14 @@ abstract class AbstractPool implements Pool {
         this.memory = slabs.memory();
         this.compaction = new Compaction(classes);
         this.caches = new Caches(classes, settings.cacheSize(), settings.maxCachedSize(), settings.clock());
-        this.gate = caches.gate();
-        this.seats = caches.seats();
+        this.limitState = caches.limitState();
+        this.cacheTable = caches.cacheTable();
         this.admission = new Admission(settings.name(), classes, compaction, caches);
-        this.stores = new Stores(settings.name(), classes, gate, admission, this::afterGivingToSlabs);
-        this.leakDetection = settings.leakDetection();
+        this.stores = new Stores(settings.name(), classes, limitState, admission, this::afterGivingToSlabs);
+        this.leakLevel = settings.leakLevel();
         this.leaks = new LeakWatcher(settings.name());
-        this.precautions = new Precautions(settings, slabs);
-        this.takesPrecautions = precautions.needed;
+        this.checks = new BlockChecks(settings, slabs);
+        this.checksBlocks = checks.needed;
         this.upkeep = new Upkeep(
                 settings.name(), classes, compaction, caches, stores, leaks, settings.pace(), settings.clock());
         if (settings.attended()) {
@@ -91,8 +96,8 @@ abstract class AbstractPool implements Pool {
 
     private static SizeClasses reserve(Settings settings) {
         try {
-            SizeClasses classes = new SizeClasses(settings.shape());
-            if (settings.shape().backEnd() instanceof ArenaBackEnd arena) {
+            SizeClasses classes = new SizeClasses(settings.geometry());
+            if (settings.geometry().backEnd() instanceof ArenaBackEnd arena) {
                 Log.warn(Messages.preallocated(settings, arena));
             }
             return classes;
@@ -102,21 +107,20 @@ abstract class AbstractPool implements Pool {
     }
 
     /** Frees a block and returns true, or returns false for an invalid handle. */
-    abstract boolean tryFree(long handle);
+    public abstract boolean tryFree(long handle);
 
-    @Override
+    public abstract long offset(long handle);
+
     public final String name() {
         return settings.name();
     }
 
-    @Override
     public final void free(long handle) {
         if (!tryFree(handle)) {
             throw rejected(handle);
         }
     }
 
-    @Override
     public final void freeAll(long[] handles) {
         requireNonNull(handles, "handles");
         StackRoom.ensure();
@@ -134,7 +138,7 @@ abstract class AbstractPool implements Pool {
         }
         if (invalid > 0) {
             rejectedHandles.increment();
-            throw new InvalidHandleException(messages.rejected(handles, firstInvalid, invalid));
+            throw settings.failures().invalidHandle().apply(messages.rejected(handles, firstInvalid, invalid));
         }
         if (viewInUse != null) {
             throw viewInUse;
@@ -146,12 +150,10 @@ abstract class AbstractPool implements Pool {
         return start;
     }
 
-    @Override
     public final MemorySegment memory() {
         return memory;
     }
 
-    @Override
     public final long relocate(long handle) {
         StackRoom.ensure();
         Slab source = slabOfLive(handle);
@@ -170,7 +172,7 @@ abstract class AbstractPool implements Pool {
         long leftOver = moved;
         try {
             retire(handle);
-            precautions.endViewsOrRevive(handle);
+            checks.endViewsOrRevive(handle);
             copy(handle, moved, source.blockSize());
             leftOver = handle;
         } finally {
@@ -180,35 +182,22 @@ abstract class AbstractPool implements Pool {
         return moved;
     }
 
-    @Override
     public final long trim() {
         StackRoom.ensure();
         return upkeep.trim();
     }
 
-    @Override
-    public final void setCacheSize(int slots) {
+    /** Takes a valid size. */
+    protected final void resizeCaches(int slots) {
         StackRoom.ensure();
-        caches.setCacheSize(Settings.checkCacheSize(slots));
+        caches.setCacheSize(slots);
     }
 
-    @Override
-    public final void setReleaseDelay(Duration delay) {
-        upkeep.setReleaseDelay(Settings.checkReleaseDelay(requireNonNull(delay, "release-delay")));
-    }
-
-    @Override
-    public final PoolStats stats() {
-        return new PoolStats(this);
-    }
-
-    @Override
     public final String describeLiveBlocks() {
         StackRoom.ensure();
-        return messages.liveBlocks(stats());
+        return messages.liveBlocks(Occupancy.of(this));
     }
 
-    @Override
     public final void close() {
         StackRoom.ensure();
         if (!admission.close()) {
@@ -218,7 +207,7 @@ abstract class AbstractPool implements Pool {
         stores.close();
         leaks.report();
         trimOrWarn();
-        PoolStats stats = stats();
+        Occupancy stats = Occupancy.of(this);
         if (stats.liveBlocks() > 0) {
             Log.warn(messages.closedWithLiveBlocks(stats));
         }
@@ -226,49 +215,38 @@ abstract class AbstractPool implements Pool {
 
     @Override
     public final String toString() {
-        return (settings.shape().isFixed() ? "FixedPool[" : "VariablePool[") + name() + "]";
+        return (settings.geometry().isFixed() ? "FixedPool[" : "VariablePool[") + name() + "]";
     }
 
     /** Returns the next handle of a slot from the calling thread's cache, or {@code NONE}. */
-    final long take(int sizeClass) {
-        return take(seats.own(sizeClass), sizeClass);
+    public final long take(int sizeClass) {
+        return take(cacheTable.own(sizeClass), sizeClass);
     }
 
-    final long take(@Nullable Cache seat, int sizeClass) {
-        long handle = seat != null ? seat.pop() : seats.popFromStripe(sizeClass);
-        return handle != NONE ? handle : TAKE.run(caches.family(sizeClass));
+    final long take(@Nullable Cache own, int sizeClass) {
+        long handle = own != null ? own.pop() : cacheTable.popOnCore(sizeClass);
+        return handle != NONE ? handle : TAKE.run(caches.classCaches(sizeClass));
     }
 
-    private static long takeSlowly(Family family) {
-        StackRoom.ensure();
-        return family.take();
-    }
-
-    /** Returns a lease unless the pool is at its limit. Only for a pool that takes no precautions. */
-    final @Nullable Lease leaseFromCaches(int sizeClass, long size) {
-        Cache home = seats.nearest(sizeClass);
-        long handle = home == null ? NONE : home.tryTake();
-        if (handle == NONE) {
-            home = null;
-            handle = TAKE.run(caches.family(sizeClass));
-            if (handle == NONE) {
-                return null;
-            }
+    /** For when the nearest cache has nothing at hand: returns a live block, or {@code NONE} if the pool is at its limit. */
+    public final long allocateAfterMiss(int sizeClass) {
+        long handle = TAKE.run(caches.classCaches(sizeClass));
+        if (handle != NONE) {
             states.activate(handle);
         }
-        long offset = offset(handle);
-        return new Lease(this, home, handle, offset, size);
+        return handle;
     }
 
-    final @Nullable Lease leaseOrNull(long handle, long size) {
-        return handle == NONE ? null : new Lease(this, handle, size);
+    private static long takeSlowly(SizeClassCaches classCaches) {
+        StackRoom.ensure();
+        return classCaches.take();
     }
 
     /** Turns a slot that the caller has taken into a live block. */
-    final long issue(long handle) {
+    public final long issue(long handle) {
         states.activate(handle);
-        if (takesPrecautions) {
-            precautions.allocated(handle);
+        if (checksBlocks) {
+            checks.allocated(handle);
         }
         return handle;
     }
@@ -279,7 +257,7 @@ abstract class AbstractPool implements Pool {
         return handle == NONE ? NONE : issue(handle);
     }
 
-    final long allocateAtLimit(long size) {
+    public final long allocateAtLimit(long size) {
         return issue(orThrow(admission.take(size, false), size, 0));
     }
 
@@ -290,13 +268,13 @@ abstract class AbstractPool implements Pool {
 
     final long orThrow(long handle, long size, long waitedNanos) {
         if (handle == NONE) {
-            throw new PoolExhaustedException(messages.exhausted(size, waitedNanos));
+            throw settings.failures().exhausted().apply(messages.exhausted(size, waitedNanos));
         }
         return handle;
     }
 
     /** Makes a handle invalid, which gives the caller its slot. */
-    final void retire(long handle) {
+    public final void retire(long handle) {
         if (!states.retire(handle)) {
             throw rejected(handle);
         }
@@ -305,59 +283,59 @@ abstract class AbstractPool implements Pool {
     /** Moves a block from the slot of a retired handle to one that the caller has taken. It still holds the old slot. */
     final void copy(long from, long to, long bytes) {
         MemorySegment.copy(memory, offset(from), memory, offset(to), bytes);
-        precautions.moved(from, to);
-        precautions.retired(from);
+        checks.moved(from, to);
+        checks.retired(from);
         states.activate(to);
     }
 
-    /** Puts the slot of a retired handle in a cache, or while the gate is shut where a waiter can reach it. */
-    final void give(int sizeClass, long handle) {
-        give(seats.own(sizeClass), sizeClass, handle);
+    /** Puts the slot of a retired handle in a cache, or while the limit state is shut where a waiter can reach it. */
+    public final void give(int sizeClass, long handle) {
+        give(cacheTable.own(sizeClass), sizeClass, handle);
     }
 
     /** The same for a slot that came from {@code home}. Most go back there, so the processor need not wait for a lookup. */
-    final void giveHome(Cache home, long handle) {
-        boolean seated = home.isFastFor(Thread.currentThread());
-        if (seated || !home.isStripe() || !home.tryPush(SlotStates.successor(handle))) {
-            give(seated ? home : seats.own(home.classIndex()), home.classIndex(), handle);
+    public final void giveHome(Cache home, long handle) {
+        boolean isOwn = home.isFastFor(Thread.currentThread());
+        if (isOwn || !home.isCoreCache() || !home.tryPush(SlotStates.successor(handle))) {
+            give(isOwn ? home : cacheTable.own(home.classIndex()), home.classIndex(), handle);
         }
     }
 
-    /** While the gate is not open every ceiling is down, so a slot that simply fits concerns no waiter. */
-    final void give(@Nullable Cache seat, int sizeClass, long handle) {
+    /** While the limit state is not open every ceiling is down, so a slot that simply fits concerns no waiter. */
+    final void give(@Nullable Cache own, int sizeClass, long handle) {
         long next = SlotStates.successor(handle);
-        if (seat != null && seat.canPush()) {
-            if (!seat.push(next)) {
+        if (own != null && own.canPush()) {
+            if (!own.push(next)) {
                 GIVE.run(this, sizeClass, NONE);
             }
-        } else if (seat != null || !seats.pushOnStripe(sizeClass, next)) {
+        } else if (own != null || !cacheTable.pushOnCore(sizeClass, next)) {
             GIVE.run(this, sizeClass, next);
         }
     }
 
     /** Follows pushes onto the calling thread's cache that did not look at its ceiling. */
-    final void afterPushing(Cache seat) {
-        if (seat.isAboveCeiling()) {
-            GIVE.run(this, seat.classIndex(), NONE);
+    final void afterPushing(Cache own) {
+        if (own.isAboveCeiling()) {
+            GIVE.run(this, own.classIndex(), NONE);
         }
     }
 
     /** The handle is {@code NONE} if it has been pushed already, above the ceiling. */
     private long giveSlowly(long sizeClass, long handle) {
         StackRoom.ensure();
-        Family family = caches.family((int) sizeClass);
+        SizeClassCaches classCaches = caches.classCaches((int) sizeClass);
         if (handle == NONE) {
-            family.overflow();
+            classCaches.overflow();
         } else {
-            family.give(handle);
+            classCaches.give(handle);
         }
         afterGivingToSlabs();
         return NONE;
     }
 
     /** Follows whatever may have made room other than in a cache. */
-    final void afterGivingToSlabs() {
-        if (gate.isOpen()) {
+    public final void afterGivingToSlabs() {
+        if (limitState.isOpen()) {
             return;
         }
         if (!admission.isClosed()) {
@@ -368,15 +346,15 @@ abstract class AbstractPool implements Pool {
     }
 
     /** Returns a view of a live block. */
-    final MemorySegment view(long handle, long offset, long size) {
+    public final MemorySegment view(long handle, long offset, long size) {
         MemorySegment view = memory.asSlice(offset, size);
-        return takesPrecautions && handle != NONE ? guarded(handle, view) : view;
+        return checksBlocks && handle != NONE ? guarded(handle, view) : view;
     }
 
     private MemorySegment guarded(long handle, MemorySegment view) {
-        MemorySegment guarded = precautions.guard(handle, view);
+        MemorySegment guarded = checks.guard(handle, view);
         if (!states.isLive(handle)) {
-            precautions.endViews(handle); // a racing free may have come too early to
+            checks.endViews(handle); // a racing free may have come too early to
         }
         return guarded;
     }
@@ -391,9 +369,9 @@ abstract class AbstractPool implements Pool {
         return slab;
     }
 
-    final InvalidHandleException rejected(long handle) {
+    final RuntimeException rejected(long handle) {
         rejectedHandles.increment();
-        return new InvalidHandleException(messages.rejected(handle));
+        return settings.failures().invalidHandle().apply(messages.rejected(handle));
     }
 
     private void trimOrWarn() {

@@ -15,32 +15,35 @@ import org.jspecify.annotations.Nullable;
 /**
  * The caches of one size class, and their coming and going.
  *
- * <p>Threads use their core's <em>stripe</em> for the price of a lock. It is warm from the thread that ran before, and
+ * <p>Threads use their <em>core cache</em> for the price of a lock. It is warm from the thread that ran before, and
  * however many slow threads there are, they need only one cache for each core. The first few platform threads get a
- * {@linkplain Seats seat} instead, and so does any thread that keeps a stripe to itself for a while.
+ * {@linkplain CacheTable thread cache} instead, and so does any thread that keeps a core cache to itself for a while.
  */
-public final class Family {
+public final class SizeClassCaches {
 
-    /** A stripe looks at one in this many of its allocations, and offers a seat to a thread that it sees twice running. */
+    /**
+     * A core cache looks at one in this many of its allocations, and offers a thread cache to a thread that it sees
+     * twice running.
+     */
     static final int LOOK_EVERY = 128;
 
-    /** The same for a virtual thread, which is more likely to end before a seat has paid off. */
+    /** The same for a virtual thread, which is more likely to end before a thread cache has paid off. */
     static final int LOOK_AT_VIRTUAL_EVERY = 2048;
 
-    /** How many seats go to whoever comes first: enough for a server's event loops. */
-    static final int OPEN_SEATS = Math.max(8, 2 * Cores.IN_USE);
+    /** How many thread caches go to whoever comes first: enough for a server's event loops. */
+    static final int FIRST_THREADS = Math.max(8, 2 * Cores.IN_USE);
 
     /** The open caches and what the closed ones did, swapped together so that totals never dip. */
     record Roster(List<Cache> open, CacheCounts closed) {}
 
     volatile Roster roster = new Roster(List.of(), CacheCounts.ZERO);
 
-    /** Guards the writing of the roster, and of this class's seats and stripes. */
+    /** Guards the writing of the roster, and of this class's thread caches and core caches. */
     private final PollingLock lock = new PollingLock();
 
     private final SizeClass sizeClass;
-    private final Seats seats;
-    private final Gate gate;
+    private final CacheTable cacheTable;
+    private final LimitState limitState;
     private final Budget budget;
     private final LongSupplier clock;
 
@@ -48,12 +51,13 @@ public final class Family {
     private volatile int ceiling;
 
     /** Written under the lock. */
-    private volatile int seated;
+    private volatile int threadCaches;
 
-    Family(SizeClass sizeClass, Seats seats, Gate gate, Budget budget, LongSupplier clock) {
+    SizeClassCaches(
+            SizeClass sizeClass, CacheTable cacheTable, LimitState limitState, Budget budget, LongSupplier clock) {
         this.sizeClass = sizeClass;
-        this.seats = seats;
-        this.gate = gate;
+        this.cacheTable = cacheTable;
+        this.limitState = limitState;
         this.budget = budget;
         this.clock = clock;
     }
@@ -74,8 +78,8 @@ public final class Family {
         return roster.open.size() > 1;
     }
 
-    Gate gate() {
-        return gate;
+    LimitState limitState() {
+        return limitState;
     }
 
     Budget budget() {
@@ -88,98 +92,101 @@ public final class Family {
 
     /** Returns a slot's next handle from the calling thread's cache, or {@code NONE} if there is none to be had. */
     public long take() {
-        Cache seat = seats.own(sizeClass.index());
+        Cache own = cacheTable.own(sizeClass.index());
         // A search misses an entry that is being popped, so that one must go to this thread and not quietly to its
         // slab.
-        if (seat != null && (seat.size() > 0 || !leaveIfStunted(seat))) {
-            return seat.miss();
+        if (own != null && (own.size() > 0 || !demoteIfStunted(own))) {
+            return own.miss();
         }
-        if (!gate.isOpen()) {
+        if (!limitState.isOpen()) {
             return NONE;
         }
-        seat = openSeat();
-        return seat != null ? seat.miss() : takeFromStripe();
+        own = openIfAmongFirst();
+        return own != null ? own.miss() : takeOnCore();
     }
 
     /** Caches a slot under its next handle in the calling thread's cache. */
     public void give(long handle) {
-        Cache seat = seats.own(sizeClass.index());
-        if (seat == null) {
-            seat = openSeat();
+        Cache own = cacheTable.own(sizeClass.index());
+        if (own == null) {
+            own = openIfAmongFirst();
         }
-        if (seat != null) {
-            seat.give(handle);
+        if (own != null) {
+            own.give(handle);
         } else {
-            giveToStripe(handle);
+            giveOnCore(handle);
         }
     }
 
-    /** Follows a push above the ceiling of the calling thread's seat. */
+    /** Follows a push above the ceiling of the calling thread's own cache. */
     public void overflow() {
-        Cache seat = requireNonNull(seats.own(sizeClass.index()));
-        seat.overflow();
-        leaveIfStunted(seat);
+        Cache own = requireNonNull(cacheTable.own(sizeClass.index()));
+        own.overflow();
+        demoteIfStunted(own);
     }
 
-    /** Among many seats, one that gets too little capacity is better off on a stripe, which many earn together. */
-    private boolean leaveIfStunted(Cache seat) {
-        boolean leaves = seat.stunted && seated > OPEN_SEATS;
+    /**
+     * Among many thread caches, one that gets too little capacity is better off on a core cache, which many earn
+     * together.
+     */
+    private boolean demoteIfStunted(Cache own) {
+        boolean leaves = own.stunted && threadCaches > FIRST_THREADS;
         if (leaves) {
-            close(seat);
+            close(own);
         }
         return leaves;
     }
 
-    private @Nullable Cache openSeat() {
+    private @Nullable Cache openIfAmongFirst() {
         Thread thread = Thread.currentThread();
-        return thread.isVirtual() || seated >= OPEN_SEATS ? null : claimSeat(thread);
+        return thread.isVirtual() || threadCaches >= FIRST_THREADS ? null : openThreadCache(thread);
     }
 
-    private long takeFromStripe() {
-        Cache stripe = lockStripe();
-        if (stripe == null) {
+    private long takeOnCore() {
+        Cache coreCache = lockCoreCache();
+        if (coreCache == null) {
             return sizeClass.take(false, false);
         }
         long handle;
         try {
-            handle = stripe.popOrRefill();
+            handle = coreCache.popOrRefill();
         } finally {
-            stripe.unlock();
+            coreCache.unlock();
         }
-        if ((stripe.pops & (LOOK_EVERY - 1)) == 0 && handle != NONE) {
-            offerSeat(stripe, Thread.currentThread());
+        if ((coreCache.pops & (LOOK_EVERY - 1)) == 0 && handle != NONE) {
+            promoteIfSeenTwice(coreCache, Thread.currentThread());
         }
         return handle;
     }
 
     /** Races here are harmless. */
-    private void offerSeat(Cache stripe, Thread thread) {
-        if (thread.isVirtual() && (stripe.pops & (LOOK_AT_VIRTUAL_EVERY - 1)) != 0) {
+    private void promoteIfSeenTwice(Cache coreCache, Thread thread) {
+        if (thread.isVirtual() && (coreCache.pops & (LOOK_AT_VIRTUAL_EVERY - 1)) != 0) {
             return;
         }
-        if (stripe.lastSuitor == thread.threadId() && budget.hasRoomToSpare()) {
-            claimSeat(thread);
+        if (coreCache.lastThreadSeen == thread.threadId() && budget.hasRoomToSpare()) {
+            openThreadCache(thread);
         }
-        stripe.lastSuitor = thread.threadId();
+        coreCache.lastThreadSeen = thread.threadId();
     }
 
-    private void giveToStripe(long handle) {
-        Cache stripe = lockStripe();
-        if (stripe == null) {
+    private void giveOnCore(long handle) {
+        Cache coreCache = lockCoreCache();
+        if (coreCache == null) {
             sizeClass.give(handle);
             return;
         }
         try {
-            stripe.pushAndMakeRoom(handle);
+            coreCache.pushAndMakeRoom(handle);
         } finally {
-            stripe.unlock();
+            coreCache.unlock();
         }
     }
 
-    /** Returns a new cache in the thread's seat, or null if a living thread sits there. */
+    /** Returns a new cache for a thread, or null if a living thread has its place in the table. */
     @SuppressWarnings("NonAtomicVolatileUpdate")
-    private @Nullable Cache claimSeat(Thread thread) {
-        Cache previous = seats.seatOf(thread, sizeClass.index());
+    private @Nullable Cache openThreadCache(Thread thread) {
+        Cache previous = cacheTable.threadCacheOf(thread, sizeClass.index());
         if (previous != null) {
             if (!previous.isAbandoned()) {
                 return null;
@@ -188,41 +195,41 @@ public final class Family {
         }
         lock.lock();
         try {
-            if (seats.seatOf(thread, sizeClass.index()) != null) {
+            if (cacheTable.threadCacheOf(thread, sizeClass.index()) != null) {
                 return null;
             }
-            Cache cache = enrol(new Cache(this, Kind.SEAT));
-            seats.setSeat(thread, sizeClass.index(), cache);
-            seated++;
+            Cache cache = enrol(new Cache(this, Kind.THREAD));
+            cacheTable.setThreadCache(thread, sizeClass.index(), cache);
+            threadCaches++;
             return cache;
         } finally {
             lock.unlock();
         }
     }
 
-    /** Locks the first of the core's stripes that is free. */
-    private @Nullable Cache lockStripe() {
-        for (int index = Seats.core(); index < Seats.STRIPES; index += Seats.CORES) {
-            Cache stripe = seats.stripe(index, sizeClass.index());
-            if (stripe == null) {
-                stripe = openStripe(index);
+    /** Locks the first of the core's caches that is free. */
+    private @Nullable Cache lockCoreCache() {
+        for (int index = CacheTable.core(); index < CacheTable.CORE_CACHES; index += CacheTable.CORES) {
+            Cache coreCache = cacheTable.coreCache(index, sizeClass.index());
+            if (coreCache == null) {
+                coreCache = openCoreCache(index);
             }
-            if (stripe.tryLock()) {
-                return stripe;
+            if (coreCache.tryLock()) {
+                return coreCache;
             }
         }
         return null;
     }
 
-    private Cache openStripe(int index) {
+    private Cache openCoreCache(int index) {
         lock.lock();
         try {
-            Cache stripe = seats.stripe(index, sizeClass.index());
-            if (stripe == null) {
-                stripe = enrol(new Cache(this, Kind.STRIPE));
-                seats.setStripe(index, sizeClass.index(), stripe);
+            Cache coreCache = cacheTable.coreCache(index, sizeClass.index());
+            if (coreCache == null) {
+                coreCache = enrol(new Cache(this, Kind.CORE));
+                cacheTable.setCoreCache(index, sizeClass.index(), coreCache);
             }
-            return stripe;
+            return coreCache;
         } finally {
             lock.unlock();
         }
@@ -254,9 +261,9 @@ public final class Family {
             List<Cache> open = new ArrayList<>(roster.open);
             if (open.remove(cache)) {
                 roster = new Roster(open, roster.closed.plus(countsOf(cache)));
-                if (cache.kind == Kind.SEAT && cache.owner != null) {
-                    seats.setSeat(cache.owner, sizeClass.index(), null);
-                    seated--;
+                if (cache.kind == Kind.THREAD && cache.owner != null) {
+                    cacheTable.setThreadCache(cache.owner, sizeClass.index(), null);
+                    threadCaches--;
                 }
             }
         } finally {

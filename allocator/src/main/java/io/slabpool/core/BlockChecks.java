@@ -1,6 +1,7 @@
-package io.slabpool;
+package io.slabpool.core;
 
 import io.slabpool.leak.BlockHistory;
+import io.slabpool.leak.LeakLevel;
 import io.slabpool.leak.ViewGuards;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.Slabs;
@@ -8,7 +9,7 @@ import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
 
 /** The steps of a block's life that only some settings ask for: wiping it, recording its sites and guarding its views. */
-final class Precautions {
+public final class BlockChecks {
 
     /** Whether there are any. The hot paths test a copy of this, and nothing else. */
     final boolean needed;
@@ -17,11 +18,11 @@ final class Precautions {
     private final @Nullable BlockHistory history;
     private final @Nullable ViewGuards guards;
 
-    Precautions(Settings settings, Slabs slabs) {
+    BlockChecks(Settings settings, Slabs slabs) {
         this.slabs = slabs;
-        this.history = settings.leakDetection() == LeakDetection.FULL ? new BlockHistory(slabs) : null;
+        this.history = settings.leakLevel() == LeakLevel.FULL ? new BlockHistory(slabs) : null;
         this.guards = settings.guardViews() ? guardsFor(settings.name(), slabs) : null;
-        this.needed = history != null || guards != null || settings.shape().wipeOnFree();
+        this.needed = history != null || guards != null || settings.geometry().wipeOnFree();
     }
 
     private static ViewGuards guardsFor(String poolName, Slabs slabs) {
@@ -55,7 +56,7 @@ final class Precautions {
      *
      * @throws IllegalStateException if a guarded view is in use; the handle is then live again
      */
-    void retired(long handle) {
+    public void retired(long handle) {
         endViewsOrRevive(handle);
         long slot = slabs.states().slotOf(handle);
         Slab slab = slabs.slabOf(slot);
@@ -66,17 +67,17 @@ final class Precautions {
     }
 
     /** Returns a view that lasts until the views of its owner, which is a handle or a pin, are ended. */
-    MemorySegment guard(Object owner, MemorySegment view) {
+    public MemorySegment guard(Object owner, MemorySegment view) {
         return guards == null ? view : guards.guard(owner, view);
     }
 
-    void endViews(long handle) {
+    public void endViews(long handle) {
         if (guards != null) {
             guards.end(handle);
         }
     }
 
-    void endViews(Object owner) {
+    public void endViews(Object owner) {
         if (guards != null) {
             guards.end(owner);
         }

@@ -6,7 +6,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Slabs of one size class, in buckets by how full they are. It belongs to the lock of that class. */
-final class Shelf {
+final class SlabList {
 
     // Bucket 0 holds empty slabs, 1 to 40 the partly taken in steps of 2.5%, and 41 the full.
     static final int EMPTY = 0;
@@ -25,7 +25,7 @@ final class Shelf {
     long takenSlots;
     long readySlots;
 
-    Shelf(boolean forMovables) {
+    SlabList(boolean forMovables) {
         this.forMovables = forMovables;
     }
 
@@ -37,13 +37,13 @@ final class Shelf {
     }
 
     void add(Slab slab) {
-        slab.shelf = this;
+        slab.list = this;
         bucketsFor(slab.filedReadyCount).add(slab, bucketOf(slab));
         count(slab, 1);
     }
 
     void remove(Slab slab) {
-        slab.shelf = null;
+        slab.list = null;
         bucketsFor(slab.filedReadyCount).remove(slab);
         count(slab, -1);
     }

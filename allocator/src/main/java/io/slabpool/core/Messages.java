@@ -1,37 +1,38 @@
-package io.slabpool;
+package io.slabpool.core;
 
-import io.slabpool.cache.Gate;
+import io.slabpool.cache.LimitState;
 import io.slabpool.leak.BlockHistory;
 import io.slabpool.os.ArenaBackEnd;
 import io.slabpool.os.RefusedException;
+import io.slabpool.slab.SlotStates;
 import org.jspecify.annotations.Nullable;
 
 /** What a pool says when it cannot be built as asked, refuses a call, or has blocks that are still live. */
-final class Messages {
+public final class Messages {
 
-    /** Nothing changes during a dry spell, so its refusals share one reading of the pool. */
-    private record Reading(long spell, long usedBytes, long liveBlocks, long cachedBytes) {}
+    /** Nothing changes during an exhaustion, so its refusals share one reading of the pool. */
+    private record Reading(long exhaustion, Occupancy occupancy) {}
 
-    private final AbstractPool pool;
+    private final Engine pool;
     private volatile @Nullable Reading lastReading;
 
-    Messages(AbstractPool pool) {
+    Messages(Engine pool) {
         this.pool = pool;
     }
 
     static String notReserved(Settings settings, RefusedException cause) {
         return "Pool '" + settings.name() + "' could not reserve its max-size of "
-                + settings.shape().maxSize() + " bytes and its side tables: " + cause.getMessage();
+                + settings.geometry().maxSize() + " bytes and its side tables: " + cause.getMessage();
     }
 
     static String preallocated(Settings settings, ArenaBackEnd arena) {
         return "Pool '" + settings.name() + "' has preallocated all of its "
-                + settings.shape().maxSize()
+                + settings.geometry().maxSize()
                 + " bytes and will never release memory to the operating system, because " + arena.cause()
                 + ". To get that back, " + arena.remedy() + ".";
     }
 
-    static String noHugePages(String poolName) {
+    public static String noHugePages(String poolName) {
         return "Pool '" + poolName + "' uses ordinary pages although huge-pages is on. That needs Linux, native access,"
                 + " and 'madvise' or 'always' in /sys/kernel/mm/transparent_hugepage/enabled.";
     }
@@ -43,49 +44,49 @@ final class Messages {
     }
 
     String exhausted(long size, long waitedNanos) {
-        Reading reading = read();
-        long maxSize = pool.settings.shape().maxSize();
+        Occupancy reading = read();
+        long maxSize = pool.settings.geometry().maxSize();
         int pending = pool.admission.pending();
-        long unused = maxSize - reading.usedBytes - reading.cachedBytes;
+        long unused = maxSize - reading.usedBytes() - reading.cachedBytes();
         return "Pool '" + pool.name() + "' has no room for " + size + " bytes"
                 + (waitedNanos > 0 ? " after waiting " + waitedNanos / 1_000_000 + " ms" : "")
-                + ": " + reading.usedBytes + " bytes are in use by " + reading.liveBlocks + " blocks, and max-size is "
+                + ": " + reading.usedBytes() + " bytes are in use by " + reading.liveBlocks()
+                + " blocks, and max-size is "
                 + maxSize + " bytes"
                 + (pending > 0 ? "; " + pending + " waiting threads come first" : "")
-                + (reading.cachedBytes > 0 ? "; " + reading.cachedBytes + " bytes lie in caches" : "")
+                + (reading.cachedBytes() > 0 ? "; " + reading.cachedBytes() + " bytes lie in caches" : "")
                 + (pending == 0 && unused - size > maxSize / 16 ? survivors(size, unused) : "");
     }
 
     private String survivors(long size, long unused) {
-        if (pool.settings.shape().isFixed()) {
+        if (pool.settings.geometry().isFixed()) {
             return ""; // the rest is padding
         }
         return ". The other " + unused + " bytes are out of reach, because scattered survivors "
                 + (pool.slabs.mayFit(size)
                                 && pool.slabs.backedBytes() + size
-                                        <= pool.settings.shape().maxSize()
+                                        <= pool.settings.geometry().maxSize()
                         ? "leave no run of free addresses that is long enough"
                         : "keep pages that are mostly vacant, and a page serves blocks of one size")
                 + ". Make long-lived blocks movable, relocate them or give them a pool of their own, or raise max-size.";
     }
 
-    private Reading read() {
-        long spell = pool.gate.drySpell();
+    private Occupancy read() {
+        long exhaustion = pool.limitState.exhaustion();
         Reading reading = lastReading;
-        if (reading == null || spell == Gate.NO_SPELL || reading.spell != spell) {
-            PoolStats stats = pool.stats();
-            reading = new Reading(spell, stats.usedBytes(), stats.liveBlocks(), stats.cachedBytes());
+        if (reading == null || exhaustion == LimitState.NOT_EXHAUSTED || reading.exhaustion != exhaustion) {
+            reading = new Reading(exhaustion, Occupancy.of(pool));
             lastReading = reading;
         }
-        return reading;
+        return reading.occupancy;
     }
 
     String rejected(long handle) {
         String start = "Pool '" + pool.name() + "' rejected handle 0x" + Long.toHexString(handle) + ": ";
         if (!pool.states.isOurs(handle)) {
-            return start + (handle == Pool.NONE ? "it is Pool.NONE" : "it is from another pool, or made up");
+            return start + (handle == SlotStates.NONE ? "it is Pool.NONE" : "it is from another pool, or made up");
         }
-        BlockHistory history = pool.precautions.history();
+        BlockHistory history = pool.checks.history();
         return start + "its block was already freed or relocated, or never allocated. "
                 + (history != null ? history.describeFreed(handle) : "Set leak-detection to full to see where.");
     }
@@ -96,22 +97,23 @@ final class Messages {
                 + rejected(handles[first]);
     }
 
-    String liveBlocks(PoolStats stats) {
+    String liveBlocks(Occupancy stats) {
         return "Pool '" + pool.name() + "' has " + count(stats) + "." + (stats.liveBlocks() > 0 ? sites() : "");
     }
 
-    String closedWithLiveBlocks(PoolStats stats) {
+    String closedWithLiveBlocks(Occupancy stats) {
         return "Pool '" + pool.name() + "' was closed with " + count(stats)
                 + ", which keep their bytes and can still be freed." + sites();
     }
 
-    private static String count(PoolStats stats) {
+    private String count(Occupancy stats) {
+        long pins = pool.movables.pins.sum();
         return stats.liveBlocks() + " live blocks (" + stats.usedBytes() + " bytes)"
-                + (stats.openPins() > 0 ? " with " + stats.openPins() + " open pins" : "");
+                + (pins > 0 ? " with " + pins + " open pins" : "");
     }
 
     private String sites() {
-        BlockHistory history = pool.precautions.history();
+        BlockHistory history = pool.checks.history();
         return history != null
                 ? history.describeLive() + pool.leaks.describePins()
                 : " Set leak-detection to full to see their sites.";

@@ -15,7 +15,7 @@ import io.slabpool.support.Bits;
  *
  * The answers are true for a slot that the caller holds, and harmless for any other number.
  */
-public final class Places {
+public final class UnitTable {
 
     private static final int WORDS = 2;
     private static final int CLASS_MASK = 0xFF;
@@ -23,7 +23,7 @@ public final class Places {
     private final SlotNumbers numbers;
     private final Cells table;
 
-    Places(BackEnd backEnd, SlotNumbers numbers, int units) {
+    UnitTable(BackEnd backEnd, SlotNumbers numbers, int units) {
         this.numbers = numbers;
         this.table = Cells.reserve(backEnd, WORDS * Cells.WIDE * Bits.ceilPowerOfTwo(units));
     }

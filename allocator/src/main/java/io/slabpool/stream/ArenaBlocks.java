@@ -1,9 +1,10 @@
-package io.slabpool;
+package io.slabpool.stream;
 
-import static io.slabpool.Pool.NONE;
+import static io.slabpool.slab.SlotStates.NONE;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import io.slabpool.cache.Cache;
+import io.slabpool.core.VariableEngine;
 import io.slabpool.leak.LeakWatcher;
 import io.slabpool.support.Bits;
 import io.slabpool.support.OutOfLine;
@@ -11,8 +12,8 @@ import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** The blocks of a {@link PooledArena}. Pieces are cut from them one after another, and they are freed together. */
-final class ArenaBlocks {
+/** The blocks of a pooled arena. Pieces are cut from them one after another, and they are freed together. */
+public final class ArenaBlocks {
 
     /** What {@code malloc} gives unasked. Code written for the JDK's arenas relies on it, and every block has it. */
     private static final int GRAIN = 16;
@@ -20,7 +21,7 @@ final class ArenaBlocks {
     /** Up to here, a block whose size is a multiple of a power of two is aligned to it, and needs no padding. */
     private static final int MOST_NATURAL_ALIGNMENT = 4096;
 
-    static final int FIRST_BLOCK = 4 << 10;
+    private static final int FIRST_BLOCK = VariableEngine.ARENA_BLOCK;
     private static final int LARGEST_BLOCK = 64 << 10;
     private static final int GROWTH = 4;
 
@@ -34,7 +35,7 @@ final class ArenaBlocks {
     private static final OutOfLine<ArenaBlocks> CUT = new OutOfLine<>(ArenaBlocks::cutSlowly);
     private static final OutOfLine<ArenaBlocks> FREE = OutOfLine.of(ArenaBlocks::freeSlowly);
 
-    private final DefaultVariablePool pool;
+    private final VariableEngine pool;
     private final LeakWatcher.@Nullable Watch watch;
 
     // Most arenas have one block, and need no array.
@@ -52,13 +53,13 @@ final class ArenaBlocks {
 
     private int nextBlockSize = FIRST_BLOCK;
 
-    ArenaBlocks(DefaultVariablePool pool) {
+    public ArenaBlocks(VariableEngine pool) {
         this.pool = pool;
         this.watch = pool.watch(this, LeakWatcher.Kind.ARENA);
     }
 
     /** Returns where a new zeroed piece starts in the pool's memory. Even an empty one has an address of its own. */
-    long cut(long size, long alignment) {
+    public long cut(long size, long alignment) {
         long offset = align(next, alignment);
         if (size > 0 && size <= zeroed - offset && Bits.isPowerOfTwo(alignment)) {
             next = Bits.alignUp(offset + size, GRAIN);
@@ -81,7 +82,7 @@ final class ArenaBlocks {
 
     /** As with a lease, nobody sees this slot's handle, so it need not be made valid. */
     private boolean startInCachedSlot() {
-        Cache nearest = pool.arenaClass < 0 || watch != null ? null : pool.seats.nearest(pool.arenaClass);
+        Cache nearest = pool.arenaClass < 0 || watch != null ? null : pool.cacheTable.nearest(pool.arenaClass);
         long handle = nearest == null ? NONE : nearest.tryTake();
         if (handle == NONE) {
             return false;
@@ -119,7 +120,7 @@ final class ArenaBlocks {
 
     private long cutFromNewBlock(long length, long alignment) {
         long padding = Math.max(alignment - GRAIN, 0);
-        long maxSize = pool.settings.shape().maxSize();
+        long maxSize = pool.settings.geometry().maxSize();
         if (length > Bits.alignDown(maxSize, GRAIN) - padding) {
             throw cannotAllocate(length, alignment, "together they exceed max-size (" + maxSize + " bytes)");
         }
@@ -155,7 +156,7 @@ final class ArenaBlocks {
     }
 
     /** Freeing again gives nothing back twice, even after an error, because each block is forgotten before it goes. */
-    void free() {
+    public void free() {
         Cache cache = home;
         if (cache != null) {
             long slot = first;
@@ -184,7 +185,7 @@ final class ArenaBlocks {
 
     /** No other thread has the handle, so no free can race with this one. */
     private void free(long handle) {
-        if (!pool.takesPrecautions && pool.states.retireUnraced(handle)) {
+        if (!pool.checksBlocks && pool.states.retireUnraced(handle)) {
             pool.giveBack(handle);
         } else {
             pool.free(handle);

@@ -1,0 +1,139 @@
+package io.slabpool.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.slabpool.os.BackEnd;
+import io.slabpool.slab.Geometry;
+import io.slabpool.slab.SizeClasses;
+import io.slabpool.slab.SlotStates;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Which threads get a cache of their own, and which share their core's. */
+class ThreadCachesTest {
+
+    private static final int SLOT = 64;
+
+    /** Two looks by a core cache, even if the thread visits every core. */
+    private static final int LONG_RUN = 2 * SizeClassCaches.LOOK_AT_VIRTUAL_EVERY * CacheTable.CORES;
+
+    private final SizeClasses classes =
+            new SizeClasses(new Geometry(BackEnd.best(), SLOT, 8, 1 << 20, 1 << 16, 1 << 16, false));
+    private final AtomicLong nanos = new AtomicLong();
+    private final CountDownLatch testEnded = new CountDownLatch(1);
+    private Caches caches = new Caches(classes, 16, Sizing.DERIVED, nanos::get);
+
+    @AfterEach
+    void endTheThreads() {
+        testEnded.countDown();
+    }
+
+    @Test
+    void onlyTheFirstFewPlatformThreadsGetACacheAtOnce() {
+        assertThat(Stream.generate(() -> onThread(false, () -> hasOwnCacheAfter(1)))
+                        .limit(SizeClassCaches.FIRST_THREADS + 20))
+                .filteredOn(hasOwn -> hasOwn)
+                .hasSize(SizeClassCaches.FIRST_THREADS);
+    }
+
+    @Test
+    void aBriefVirtualThreadGetsNoCache() {
+        assertThat(onThread(true, () -> hasOwnCacheAfter(100))).isFalse();
+    }
+
+    @ParameterizedTest(name = "virtual: {0}")
+    @ValueSource(booleans = {false, true})
+    void aThreadThatKeepsRunningEarnsACache(boolean virtual) {
+        beTheFirstThreads();
+
+        assertThat(onThread(virtual, () -> hasOwnCacheAfter(LONG_RUN))).isTrue();
+    }
+
+    @Test
+    void nobodyEarnsACacheWhileTheBudgetIsSpent() {
+        caches = new Caches(classes, 16, SLOT, nanos::get);
+        beTheFirstThreads();
+
+        assertThat(onThread(false, () -> hasOwnCacheAfter(LONG_RUN))).isFalse();
+    }
+
+    @Test
+    void aThreadThatSlowsDownInACrowdGivesUpItsCacheAndLosesNoSlot() {
+        beTheFirstThreads();
+
+        boolean hasOwn = onThread(false, () -> {
+            assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+            caches.reset();
+            for (int turn = 0; turn < 100; turn++) {
+                nanos.addAndGet(Duration.ofSeconds(1).toNanos());
+                hasOwnCacheAfter(1);
+            }
+            return hasOwnCacheAfter(0);
+        });
+
+        assertThat(hasOwn).isFalse();
+        assertThat(caches.classCaches(0).counts().lent()).isZero();
+        caches.reset();
+        assertThat(classes.takenSlots()).isZero();
+    }
+
+    @Test
+    void aCacheThatWouldBeGivenUpFirstYieldsTheEntryThatASearchMissed() {
+        beTheFirstThreads();
+
+        assertThat(onThread(false, () -> {
+                    assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+                    Cache own = caches.cacheTable().own(0);
+                    own.stunted = true;
+                    own.top--; // as far as a pop gets before it sees the claim
+                    caches.limitState().shut();
+                    caches.drain();
+                    own.top++;
+                    return caches.classCaches(0).take() != SlotStates.NONE;
+                }))
+                .isTrue();
+    }
+
+    private void beTheFirstThreads() {
+        for (int own = 0; own < SizeClassCaches.FIRST_THREADS; own++) {
+            assertThat(onThread(false, () -> hasOwnCacheAfter(1))).isTrue();
+        }
+    }
+
+    private boolean hasOwnCacheAfter(int blocks) {
+        SizeClassCaches classCaches = caches.classCaches(0);
+        for (int block = 0; block < blocks; block++) {
+            Cache own = caches.cacheTable().own(0);
+            long handle = own == null ? SlotStates.NONE : own.pop();
+            classCaches.give(handle == SlotStates.NONE ? classCaches.take() : handle);
+        }
+        return caches.cacheTable().own(0) != null;
+    }
+
+    /** The thread lives on, and so keeps its thread cache. Its id picks a thread cache that nobody has. */
+    private boolean onThread(boolean virtual, Supplier<Boolean> work) {
+        CompletableFuture<Boolean> result = new CompletableFuture<>();
+        Thread.Builder builder = virtual ? Thread.ofVirtual() : Thread.ofPlatform();
+        Stream.generate(() -> builder.unstarted(() -> {
+                    result.completeAsync(work, Runnable::run);
+                    try {
+                        testEnded.await();
+                    } catch (InterruptedException e) {
+                        Thread.currentThread().interrupt();
+                    }
+                }))
+                .filter(thread -> caches.cacheTable().threadCacheOf(thread, 0) == null)
+                .findFirst()
+                .orElseThrow()
+                .start();
+        return result.join();
+    }
+}

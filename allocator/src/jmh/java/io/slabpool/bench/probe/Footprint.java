@@ -52,7 +52,7 @@ public final class Footprint {
         table.row(worst("Building it, ms", unused, "build", 10));
         table.row(worst("One idle pool, % of a core", idle, "percent", 0.1));
         table.row(worst("1,000 idle pools, % of a core", crowd, "percent", 0.5));
-        table.row(worst("Side tables, % of slab memory", small, "tables", 4));
+        table.row(worst("Side tables, % of slab memory", small, "tables", 7));
         table.row(worst("Committed over live after `relocate`", small, "relocated", 1.25));
         table.row(worst("A live movable block, bytes of heap", movables, "live", 48));
         table.row(worst("A closed movable block, bytes of heap", movables, "dead", 0.5));

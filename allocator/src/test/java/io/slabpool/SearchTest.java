@@ -11,6 +11,7 @@ import io.slabpool.limit.Admissions;
 import java.lang.foreign.Arena;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -56,6 +57,18 @@ class SearchTest extends PoolTest {
 
         Admissions.whileLockedWithoutServing(pool.admission, () -> freeOnAnotherThread(all));
 
+        pool.free(waiter.join());
+    }
+
+    @RepeatedTest(20)
+    void roomForAWaiterAndMoreIsNotRefusedWhileThatWaiterWakes() throws Exception {
+        long all = pool.allocate(64 * MIB);
+        var waiter = Threads.start(false, () -> pool.allocate(MIB, PATIENCE));
+        Threads.eventually(() -> assertThat(pool.stats().pending()).isOne());
+
+        Admissions.whileLockedWithoutServing(pool.admission, () -> pool.free(all));
+
+        assertThat(pool.tryAllocate(MIB)).isNotEqualTo(NONE);
         pool.free(waiter.join());
     }
 

@@ -63,7 +63,8 @@ final class Budget {
     /** Under the cache's lock: grants it up to {@code slots} more, and returns how many. */
     int grant(Cache cache, int slots, long slotSize) {
         int given = 0;
-        if (cache.halvedInRound != round && affordable(slots, slotSize) > 0) { // those held back ask all the time
+        boolean mayGrow = cache.halvedInRound != round;
+        if (mayGrow && affordable(slots, slotSize) > 0) { // those held back ask all the time
             lock.lock();
             try {
                 given = affordable(slots, slotSize);
@@ -74,7 +75,7 @@ final class Budget {
         }
         if (given < slots && !starved) {
             heldBackThisRound = true;
-            if (cache.charged * slotSize <= average()) {
+            if (mayGrow && cache.charged * slotSize <= average()) {
                 starved = true;
             }
         }

@@ -322,14 +322,18 @@ public final class Cache extends SlotStack {
         return true;
     }
 
-    /** Under the lock: evicts what was claimed, and only then returns the capacity that was taken away. */
-    void settle() {
-        evictOldest(claimed());
+    /**
+     * Under the lock: evicts what was claimed, and only then gives up the capacity that was taken away. Returns whether it
+     * evicted anything.
+     */
+    boolean settle() {
+        int evicted = evictOldest(claimed());
         capacity = Math.min(capacity, classCaches.ceiling());
         if (charged > capacity) {
             classCaches.budget().refund(this, capacity, sizeClass.blockSize());
         }
         allowRoom();
+        return evicted > 0;
     }
 
     /** Gives back all slots and capacity. For the owner of a local cache, or for anyone once the owner is dead. */

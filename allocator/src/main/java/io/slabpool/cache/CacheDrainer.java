@@ -26,8 +26,9 @@ final class CacheDrainer {
      *
      * @param claim runs under a cache's lock, and returns whether it made a claim
      * @param alertLocal whether the owners of local caches should look at the limit state and the cache size
+     * @return whether it took slots from a cache that is still in use
      */
-    void run(Predicate<Cache> claim, boolean alertLocal) {
+    boolean run(Predicate<Cache> claim, boolean alertLocal) {
         lock.lock();
         try {
             budget.copyHoldersTo(targets);
@@ -50,9 +51,11 @@ final class CacheDrainer {
             if (needsFence) {
                 Fences.heavy();
             }
+            boolean tookSlots = false;
             for (int index = 0; index < claims; index++) {
-                settle(targets.get(index));
+                tookSlots |= settle(targets.get(index));
             }
+            return tookSlots;
         } finally {
             targets.clear();
             lock.unlock();
@@ -68,10 +71,10 @@ final class CacheDrainer {
         }
     }
 
-    private static void settle(Cache cache) {
+    private static boolean settle(Cache cache) {
         cache.lock();
         try {
-            cache.settle();
+            return cache.settle();
         } finally {
             cache.unlock();
         }

@@ -6,6 +6,7 @@ import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slabs;
 import java.util.List;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 
 /** All the caches of one pool: a {@link SizeClassCaches} for each size class, and what they share. Thread-safe. */
 public final class Caches {
@@ -20,14 +21,20 @@ public final class Caches {
     private final Geometry geometry;
     private final Slabs slabs;
     private final long maxCachedSize;
+    private final Runnable roomWasMade;
 
     private volatile int cacheSize;
     private volatile long largestCache;
 
     private long lastTended;
 
-    /** Takes the budget in bytes, or {@link Sizing#DERIVED}, and a clock in nanoseconds. */
-    public Caches(SizeClasses classes, int cacheSize, long maxCachedSize, LongSupplier clock) {
+    /**
+     * @param maxCachedSize the budget in bytes, or {@link Sizing#DERIVED}
+     * @param clock in nanoseconds
+     * @param roomWasMade runs when slots have gone to their slabs while the limit state was not open
+     */
+    public Caches(SizeClasses classes, int cacheSize, long maxCachedSize, LongSupplier clock, Runnable roomWasMade) {
+        this.roomWasMade = roomWasMade;
         this.geometry = classes.geometry();
         this.slabs = classes.slabs();
         this.maxCachedSize = maxCachedSize;
@@ -90,7 +97,7 @@ public final class Caches {
             }
             cacheSize = slots;
             largestCache = largest;
-            drainer.run(cache -> cache.claimAbove(cache.classCaches.ceiling()), true);
+            takeSlots(cache -> cache.claimAbove(cache.classCaches.ceiling()), true);
         } finally {
             resizing.unlock();
         }
@@ -106,13 +113,13 @@ public final class Caches {
 
     /** Empties the shared caches, which must then earn their capacity anew. */
     public void reset() {
-        drainer.run(cache -> cache.claimAbove(0), true);
+        takeSlots(cache -> cache.claimAbove(0), true);
         closeAbandoned();
     }
 
     /** Evicts what is cold, and takes the capacity of caches that are hardly used. */
     public void sweep(long now) {
-        drainer.run(cache -> cache.claimCold(now), false);
+        takeSlots(cache -> cache.claimCold(now), false);
         closeAbandoned();
     }
 
@@ -122,8 +129,15 @@ public final class Caches {
             lastTended = now;
             if (budget.nextRound()) {
                 long average = budget.average();
-                drainer.run(cache -> budget.halveIfLarge(cache, average), false);
+                takeSlots(cache -> budget.halveIfLarge(cache, average), false);
             }
+        }
+    }
+
+    /** A slot that is taken just as it is pushed leaves its owner below the ceiling, so that free tells no waiter. */
+    private void takeSlots(Predicate<Cache> claim, boolean alertLocal) {
+        if (drainer.run(claim, alertLocal) && !limitState.isOpen()) {
+            roomWasMade.run();
         }
     }
 

@@ -78,7 +78,8 @@ public abstract class Engine {
         this.slotMask = states.slotOf(-1);
         this.memory = slabs.memory();
         this.compaction = new Compaction(classes);
-        this.caches = new Caches(classes, settings.cacheSize(), settings.maxCachedSize(), settings.clock());
+        this.caches = new Caches(
+                classes, settings.cacheSize(), settings.maxCachedSize(), settings.clock(), this::roomWasMade);
         this.limitState = caches.limitState();
         this.cacheTable = caches.cacheTable();
         this.admission = new Admission(settings.name(), classes, compaction, caches);
@@ -343,6 +344,10 @@ public abstract class Engine {
         } else if (Long.bitCount(classes.takenSlots()) <= 1) {
             trimOrWarn(); // the housekeeper has gone, so do its work each time the blocks that are left have halved
         }
+    }
+
+    private void roomWasMade() {
+        admission.roomWasMade();
     }
 
     /** Returns a view of a live block. */

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.slabpool.cache.Cache;
 import io.slabpool.cache.CacheTable;
 import io.slabpool.cache.SizeClassCaches;
+import io.slabpool.slab.SlotStates;
 import io.slabpool.support.Bits;
 import io.slabpool.support.StackRoom;
 import java.lang.foreign.MemorySegment;
@@ -71,12 +72,24 @@ public class FixedEngine extends Engine {
             }
         } finally {
             if (count < handles.length) {
-                for (int index = 0; index < count; index++) {
-                    tryFree(handles[index]);
-                }
-                Arrays.fill(handles, NONE);
+                takeBack(handles, count);
             }
         }
+    }
+
+    /** Passes the caches by, since they may need the heap, and its being full may be why the call has failed. */
+    private void takeBack(long[] handles, int count) {
+        for (int index = 0; index < count; index++) {
+            long handle = handles[index];
+            if (states.retire(handle)) {
+                if (checksBlocks) {
+                    checks.retired(handle);
+                }
+                classes.give(SlotStates.successor(handle));
+            }
+        }
+        Arrays.fill(handles, NONE);
+        afterGivingToSlabs();
     }
 
     private int allocateInBulk(long[] handles, int start) {

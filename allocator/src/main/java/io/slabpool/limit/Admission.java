@@ -9,7 +9,7 @@ import io.slabpool.slab.Compaction;
 import io.slabpool.slab.SizeClasses;
 import io.slabpool.support.StackRoom;
 import java.lang.invoke.VarHandle;
-import java.util.ArrayDeque;
+import java.util.LinkedList;
 import java.util.Queue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
@@ -23,8 +23,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>While anyone searches or waits, the limit state is shut and the caches are empty. That sends every allocation
  * here, where none can overtake a waiter, and makes every free call {@link #roomWasMade}. A search that fails leaves
- * the pool in a exhaustion, and until the next free the same request is refused on the strength of its {@link
- * RefusedSizes}.
+ * the pool exhausted, and until the next free the same request is refused on the strength of {@link RefusedSizes}.
  */
 public final class Admission {
 
@@ -61,7 +60,9 @@ public final class Admission {
     private final Scavenger scavenger;
 
     final PollingLock lock = new PollingLock();
-    private final Queue<Waiter> waiters = new ArrayDeque<>();
+
+    @SuppressWarnings("JdkObsolete") // an ArrayDeque that finds no heap to grow in looks empty from then on
+    private final Queue<Waiter> waiters = new LinkedList<>();
 
     // Written under the lock.
     private volatile RefusedSizes refused = RefusedSizes.NONE;
@@ -112,7 +113,7 @@ public final class Admission {
         checkOpen();
         int sizeClass = classes.classFor(size);
         RefusedSizes last = refused;
-        if (pending > 0 || (last.refuses(sizeClass, size) && last.exhaustion == limitState.exhaustion())) {
+        if (othersStillWait() || (last.refuses(sizeClass, size) && last.exhaustion == limitState.exhaustion())) {
             return counted(NONE);
         }
         StackRoom.ensure();
@@ -216,12 +217,20 @@ public final class Admission {
         }
     }
 
+    /** Whether there are waiters who have been offered all that was freed. A free is noted, then served, then counted. */
+    private boolean othersStillWait() {
+        return !limitState.hasSeenFree() && !lock.isLocked() && pending > 0;
+    }
+
     private Request requestFor(long size, boolean movable) {
         return lastResort -> classes.take(size, movable, lastResort);
     }
 
     private long search(Request request) {
         checkOpen();
+        if (limitState.hasSeenFree()) {
+            serve();
+        }
         if (!waiters.isEmpty()) {
             return NONE;
         }

@@ -32,6 +32,10 @@ public class PollingLock extends Padding {
         return LOCKED.compareAndSet(this, false, true);
     }
 
+    public final boolean isLocked() {
+        return locked;
+    }
+
     public final void lock() {
         if (!tryLock()) {
             await();

@@ -19,7 +19,7 @@ class CacheTest {
     private final SizeClasses classes =
             new SizeClasses(new Geometry(BackEnd.best(), 64, 8, 1 << 20, 1 << 16, 1 << 16, false));
     private final SizeClass sizeClass = classes.get(0);
-    private final Caches caches = new Caches(classes, CAPACITY, Sizing.DERIVED, () -> 0);
+    private final Caches caches = new Caches(classes, CAPACITY, Sizing.DERIVED, () -> 0, () -> {});
 
     @ParameterizedTest
     @EnumSource(names = {"THREAD", "CORE"})

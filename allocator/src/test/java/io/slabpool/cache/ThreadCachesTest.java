@@ -28,8 +28,9 @@ class ThreadCachesTest {
     private final SizeClasses classes =
             new SizeClasses(new Geometry(BackEnd.best(), SLOT, 8, 1 << 20, 1 << 16, 1 << 16, false));
     private final AtomicLong nanos = new AtomicLong();
+    private final AtomicLong roomMade = new AtomicLong();
     private final CountDownLatch testEnded = new CountDownLatch(1);
-    private Caches caches = new Caches(classes, 16, Sizing.DERIVED, nanos::get);
+    private Caches caches = new Caches(classes, 16, Sizing.DERIVED, nanos::get, roomMade::incrementAndGet);
 
     @AfterEach
     void endTheThreads() {
@@ -59,7 +60,7 @@ class ThreadCachesTest {
 
     @Test
     void nobodyEarnsACacheWhileTheBudgetIsSpent() {
-        caches = new Caches(classes, 16, SLOT, nanos::get);
+        caches = new Caches(classes, 16, SLOT, nanos::get, roomMade::incrementAndGet);
         beTheFirstThreads();
 
         assertThat(onThread(false, () -> hasOwnCacheAfter(LONG_RUN))).isFalse();
@@ -100,6 +101,21 @@ class ThreadCachesTest {
                     return caches.classCaches(0).take() != SlotStates.NONE;
                 }))
                 .isTrue();
+    }
+
+    @Test
+    void aSlotThatIsTakenAsItIsPushedIsReportedToWhoeverWaits() {
+        assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+        long handle = caches.classCaches(0).take();
+        caches.limitState().shut();
+        caches.drain();
+        Cache own = caches.cacheTable().own(0);
+        own.pushAlone(handle); // as far as a free gets before it looks at the ceiling
+
+        caches.reset();
+
+        assertThat(own.isAboveCeiling()).isFalse();
+        assertThat(roomMade).hasValue(1);
     }
 
     private void beTheFirstThreads() {

@@ -83,7 +83,10 @@ final class AllocatorEndpoint {
         try {
             return Optional.ofNullable(value).map(text -> Values.read(text, type));
         } catch (IllegalArgumentException e) {
-            throw badRequest("Invalid " + parameter + " '" + Values.shortened(String.valueOf(value)) + "': must be " + e.getMessage(), e);
+            throw badRequest(
+                    "Invalid " + parameter + " '" + Values.shortened(String.valueOf(value)) + "': must be "
+                            + e.getMessage(),
+                    e);
         }
     }
 

@@ -1,9 +1,9 @@
 package io.slabpool.spring.endpoint;
 
-import io.slabpool.spring.properties.Values;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.spring.properties.Names;
+import io.slabpool.spring.properties.Values;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +36,8 @@ final class TuningFields implements OperationInvokerAdvisor {
             for (Map.Entry<String, Object> field : request.getArguments().entrySet()) {
                 String name = Names.same(field.getKey(), known).orElse(null);
                 if (name == null && !belongsToAFilter(field.getKey())) {
-                    return refuse("Unknown field '" + Values.shortened(field.getKey()) + "': give cacheSize, releaseDelay or trim");
+                    return refuse("Unknown field '" + Values.shortened(field.getKey())
+                            + "': give cacheSize, releaseDelay or trim");
                 }
                 if (name != null && arguments.put(name, field.getValue()) != null) {
                     return refuse("The field " + name + " is given twice");

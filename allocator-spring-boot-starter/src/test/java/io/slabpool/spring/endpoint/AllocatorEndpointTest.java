@@ -1,7 +1,5 @@
 package io.slabpool.spring.endpoint;
 
-import io.slabpool.spring.Contexts;
-import java.util.List;
 import static io.slabpool.spring.Apps.get;
 import static io.slabpool.spring.Apps.post;
 import static io.slabpool.spring.Sources.variables;
@@ -14,10 +12,12 @@ import io.slabpool.FixedPool;
 import io.slabpool.PoolStats;
 import io.slabpool.VariablePool;
 import io.slabpool.spring.Apps;
+import io.slabpool.spring.Contexts;
 import io.slabpool.spring.Docs;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;

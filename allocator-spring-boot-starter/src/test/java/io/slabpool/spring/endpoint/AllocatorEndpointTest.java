@@ -170,8 +170,9 @@ class AllocatorEndpointTest {
         }
         Contexts.starter()
                 .withPropertyValues("allocator.pools.io.max-size=" + "9".repeat(20_000))
-                .run(context -> assertThat(context.getStartupFailure().getMessage())
-                        .contains("at most 200 characters")
+                .run(context -> assertThat(
+                                context.getStartupFailure().getCause().getMessage())
+                        .contains("max-size", "at most 200 characters")
                         .hasSizeLessThan(1000));
     }
 

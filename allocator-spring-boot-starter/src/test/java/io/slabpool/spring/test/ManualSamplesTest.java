@@ -96,7 +96,7 @@ class ManualSamplesTest {
     @Test
     void aRealServerGivesTheSameAnswersToBodiesOfUnknownLength() throws Exception {
         try (var app =
-                Apps.serve(project.loadClass("com.example.UploadApplication"), "allocator.pools.io.max-size=16MB")) {
+                Apps.serve(project.loadClass("com.example.ShopApplication"), "allocator.pools.io.max-size=16MB")) {
             VariablePool io = app.getBean(VariablePool.class);
             try (Lease _ = io.lease(16 << 20)) {
                 assertThat(upload(app, 10)).isEqualTo(503);

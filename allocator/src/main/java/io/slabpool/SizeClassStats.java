@@ -13,7 +13,6 @@ public final class SizeClassStats {
 
     private final long slotSize;
     private final int cacheCapacity;
-    private final boolean hasCaches;
     private final long slots;
     private final long takenSlots;
 
@@ -31,7 +30,6 @@ public final class SizeClassStats {
         this.caches = caches;
         this.cacheCapacity = cacheCapacity;
         this.slabsByTenth = sizeClass.slabsByTenth();
-        this.hasCaches = sizeClass.hasHandles() && slabs() > 0;
         this.slotSize = sizeClass.blockSize();
         this.slots = sizeClass.slotCount();
         this.takenSlots = Math.clamp(sizeClass.takenSlots(), 0, slots);
@@ -43,7 +41,6 @@ public final class SizeClassStats {
         this.cacheCapacity = Math.max(first.cacheCapacity, second.cacheCapacity);
         this.slabsByTenth = new int[first.slabsByTenth.length];
         Arrays.setAll(slabsByTenth, tenth -> first.slabsByTenth[tenth] + second.slabsByTenth[tenth]);
-        this.hasCaches = first.hasCaches || second.hasCaches;
         this.slotSize = first.slotSize;
         this.slots = first.slots + second.slots;
         this.takenSlots = first.takenSlots + second.takenSlots;
@@ -77,10 +74,5 @@ public final class SizeClassStats {
     /** Returns the most slots of this size that one cache can grow to, given {@code cache-size} and the budget. */
     public int cacheCapacity() {
         return cacheCapacity;
-    }
-
-    /** Returns false if only {@link Store}s have slabs of this size, whose slots pass through no cache. */
-    public boolean hasCaches() {
-        return hasCaches;
     }
 }

@@ -7,7 +7,6 @@ import io.micrometer.core.instrument.Tags;
 import io.slabpool.PoolStats;
 import io.slabpool.SizeClassStats;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
@@ -48,12 +47,12 @@ final class CacheCapacityGauges {
         try {
             if (stats != followed) {
                 followed = stats;
-                List<SizeClassStats> cached = stats.sizeClasses().stream()
-                        .filter(SizeClassStats::hasCaches)
-                        .toList();
-                keepOnly(cached.stream().map(SizeClassStats::slotSize).collect(Collectors.toSet()));
-                cached.forEach(
-                        sizeClass -> bySlotSize.computeIfAbsent(sizeClass.slotSize(), _ -> new Capacity(sizeClass)));
+                keepOnly(stats.sizeClasses().stream()
+                        .map(SizeClassStats::slotSize)
+                        .collect(Collectors.toSet()));
+                stats.sizeClasses()
+                        .forEach(sizeClass ->
+                                bySlotSize.computeIfAbsent(sizeClass.slotSize(), _ -> new Capacity(sizeClass)));
             }
         } finally {
             changing.release();

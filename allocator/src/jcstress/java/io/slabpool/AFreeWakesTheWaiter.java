@@ -9,9 +9,10 @@ import org.openjdk.jcstress.annotations.Outcome;
 import org.openjdk.jcstress.annotations.State;
 import org.openjdk.jcstress.infra.results.LLL_Result;
 
-/** A free that begins after the waiter has queued must have served it by the time it returns. */
+/** Nothing but the free ends this wait, so a wake-up that is lost shows as a waiter that has overslept. */
 @JCStressTest
 @Outcome(id = "allocated, served, whole", expect = ACCEPTABLE, desc = "The waiter came first")
+@Outcome(id = "allocated, noted, whole", expect = ACCEPTABLE, desc = "The waiter had the lock, and found the note")
 @Outcome(id = "allocated, not queued, whole", expect = ACCEPTABLE, desc = "The free came first, or they overlapped")
 @State
 public class AFreeWakesTheWaiter {
@@ -33,7 +34,7 @@ public class AFreeWakesTheWaiter {
         boolean queued = full.pool.admission.pending() > 0;
         full.pool.free(block);
         if (queued) {
-            r.r2 = full.pool.admission.pending() == 0 ? "served" : "left waiting";
+            r.r2 = full.pool.admission.pending() == 0 ? "served" : "noted";
         } else {
             r.r2 = "not queued";
         }

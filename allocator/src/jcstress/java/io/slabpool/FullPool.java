@@ -3,6 +3,7 @@ package io.slabpool;
 import static io.slabpool.Pool.NONE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
+import io.slabpool.limit.Rechecks;
 import java.time.Duration;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -45,6 +46,7 @@ final class FullPool {
     private long clock;
 
     private FullPool() {
+        Rechecks.turnOff(pool.admission);
         pool.upkeep.run(clock);
         String refused = fill();
         if (!refused.equals("whole")) {

@@ -6,6 +6,8 @@ import org.jspecify.annotations.NullMarked;
  */
 @NullMarked
 module io.slabpool {
+    requires static jdk.jfr;
+    requires static jdk.management;
     requires static org.jspecify;
 
     exports io.slabpool;

@@ -2,7 +2,9 @@ package io.slabpool;
 
 import static java.util.Objects.requireNonNull;
 
+import io.slabpool.core.Engine;
 import io.slabpool.slab.Geometry;
+import io.slabpool.support.Sizes;
 import java.time.Duration;
 
 /** The checks of settings that both builders and running pools make. */
@@ -23,6 +25,29 @@ final class Checks {
                             + " bytes)");
         }
         return bytes;
+    }
+
+    static long newMaxSize(Engine pool, long bytes) {
+        Geometry geometry = pool.settings.geometry();
+        long step = geometry.hasHugePages() ? geometry.backEnd().pageSize() : 1;
+        long least = Math.max(geometry.slotSize(), step);
+        long most = pool.memory.byteSize();
+        if (bytes < least || bytes > most || bytes % step != 0) {
+            throw new InvalidSettingException(
+                    "max-size",
+                    bytes,
+                    (step > 1 ? "a multiple of " + step + " bytes " : "") + "from " + least + " to " + most + " bytes ("
+                            + Sizes.roundedDown(most) + "), which is all the addresses that pool '" + pool.name()
+                            + "' has reserved" + (bytes > most ? "; more takes a restart" : ""));
+        }
+        return bytes;
+    }
+
+    static double threshold(String setting, Object typed, double share) {
+        if (!(share > 0 && share <= 1)) {
+            throw new InvalidSettingException(setting, typed, "above 0 and at most 1, such as 0.9 or 90%");
+        }
+        return share;
     }
 
     static int cacheSize(int slots) {

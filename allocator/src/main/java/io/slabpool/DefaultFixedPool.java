@@ -53,7 +53,7 @@ final class DefaultFixedPool extends FixedEngine implements FixedPool {
 
     @Override
     public void setCacheSize(int slots) {
-        resizeCaches(Checks.cacheSize(slots));
+        tuning.setCacheSize(Checks.cacheSize(slots));
     }
 
     @Override

@@ -4,6 +4,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 
 import io.slabpool.core.Engine;
 import io.slabpool.leak.LeakLevel;
+import io.slabpool.leak.Sampler;
 import io.slabpool.slab.MovableBlock;
 import java.lang.foreign.MemorySegment;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +30,11 @@ final class DefaultMovable extends MovableBlock implements Movable {
             return block;
         }
         pool.movables.adopt(handle, block);
-        return pool.leakLevel == LeakLevel.FULL ? new WatchedMovable(block) : block;
+        if (pool.leakLevel == LeakLevel.FULL) {
+            return new WatchedMovable(block, null);
+        }
+        Sampler.Sample sample = pool.leaks.movables.pick(handle, size, false, null);
+        return sample != null ? new WatchedMovable(block, sample) : block;
     }
 
     @Override
@@ -40,8 +45,14 @@ final class DefaultMovable extends MovableBlock implements Movable {
     @Override
     public Pin pin() {
         long ticket = pinOrThrow();
-        pool.movables.pins.add(1);
-        return new Pin(this, ticket);
+        try {
+            Pin pin = new Pin(this, ticket);
+            pool.movables.pins.add(1);
+            return pin;
+        } catch (OutOfMemoryError e) {
+            follow(unpin(ticket)); // nobody has a pin to close
+            throw e;
+        }
     }
 
     @Override

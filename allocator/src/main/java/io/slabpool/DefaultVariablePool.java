@@ -85,7 +85,7 @@ final class DefaultVariablePool extends VariableEngine implements VariablePool {
 
     @Override
     public void setCacheSize(int slots) {
-        resizeCaches(Checks.cacheSize(slots));
+        tuning.setCacheSize(Checks.cacheSize(slots));
     }
 
     @Override

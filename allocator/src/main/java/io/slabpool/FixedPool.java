@@ -113,7 +113,7 @@ public interface FixedPool extends Pool {
 
         @Override
         public FixedPool build() {
-            return new DefaultFixedPool(fixedSettings(slotSize, layoutAlignment));
+            return open(() -> new DefaultFixedPool(fixedSettings(slotSize, layoutAlignment)));
         }
 
         @Override

@@ -2,8 +2,8 @@ package io.slabpool;
 
 import io.slabpool.cache.Cache;
 import io.slabpool.core.Engine;
-import io.slabpool.leak.LeakLevel;
 import io.slabpool.leak.LeakWatcher;
+import io.slabpool.leak.Sampler;
 import io.slabpool.support.Fields;
 import io.slabpool.support.OutOfLine;
 import java.lang.foreign.MemorySegment;
@@ -44,7 +44,7 @@ public final class Lease implements AutoCloseable {
     /** Known ahead, so that {@link #buffer} is small enough to be inlined, and its view need not be allocated. */
     private final long offset;
 
-    /** Written only during construction. */
+    /** Written only before the lease is handed out. */
     private LeakWatcher.@Nullable Watch watch;
 
     /** Whoever swaps this for {@code CLOSED} frees the block. A flag of its own would cost the object eight bytes. */
@@ -53,6 +53,7 @@ public final class Lease implements AutoCloseable {
     /** Takes a live block, or {@code NONE} for an empty lease. */
     Lease(Engine pool, long handle, long size) {
         this(pool, null, handle, handle == Pool.NONE ? 0 : pool.offset(handle), size);
+        WATCH.run(this);
     }
 
     private Lease(Engine pool, @Nullable Cache home, long handle, long offset, long size) {
@@ -61,14 +62,12 @@ public final class Lease implements AutoCloseable {
         this.handle = handle;
         this.offset = offset;
         this.size = size;
-        if (LeakWatcher.isSample(handle) || (home == null && pool.leakLevel == LeakLevel.FULL)) {
-            WATCH.run(this);
-        }
     }
 
     /** Returns a lease unless the pool is at its limit. Only for a pool that needs no checks of its blocks. */
     static @Nullable Lease fromCaches(Engine pool, int sizeClass, long size) {
-        Cache home = pool.cacheTable.nearest(sizeClass);
+        Cache nearest = pool.cacheTable.nearest(sizeClass);
+        Cache home = nearest;
         long handle = home == null ? Pool.NONE : home.tryTake();
         if (handle == Pool.NONE) {
             home = null;
@@ -78,7 +77,11 @@ public final class Lease implements AutoCloseable {
             }
         }
         long offset = pool.offset(handle);
-        return new Lease(pool, home, handle, offset, size);
+        Lease lease = new Lease(pool, home, handle, offset, size);
+        if (nearest == null || Sampler.mayPick(handle, size, nearest)) {
+            WATCH.run(lease);
+        }
+        return lease;
     }
 
     static @Nullable Lease orNull(Engine pool, long handle, long size) {
@@ -86,11 +89,9 @@ public final class Lease implements AutoCloseable {
     }
 
     private void watch() {
-        watch = switch (handle == Pool.NONE ? LeakLevel.OFF : pool.leakLevel) {
-            case OFF -> null;
-            case SAMPLED -> pool.leaks.sample(this, size);
-            case FULL -> pool.leaks.watch(this, LeakWatcher.Kind.LEASE, size);
-        };
+        if (handle != Pool.NONE) {
+            watch = pool.sampling.watch(this, LeakWatcher.Kind.LEASE, pool.leaks.leases, handle, size, home);
+        }
     }
 
     /**

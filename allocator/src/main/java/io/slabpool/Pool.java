@@ -1,7 +1,9 @@
 package io.slabpool;
 
+import io.slabpool.core.Engine;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
+import java.util.List;
 
 /**
  * A bounded range of off-heap memory, handed out in blocks.
@@ -60,8 +62,8 @@ public interface Pool extends AutoCloseable {
     MemorySegment segment(long handle);
 
     /**
-     * Returns a view of the pool's whole address range, for use with {@link #offset} in hot loops. A variable pool's
-     * range is several times its {@code max-size}, but fits a {@code ByteBuffer} whenever {@code max-size} does.
+     * Returns a view of the pool's whole address range, for use with {@link #offset} in hot loops. The
+     * range is several times the {@code max-size} that it was built with, but fits a {@code ByteBuffer} whenever {@code max-size} does.
      */
     MemorySegment memory();
 
@@ -101,6 +103,50 @@ public interface Pool extends AutoCloseable {
      * @throws InvalidSettingException if {@code delay} is negative
      */
     void setReleaseDelay(Duration delay);
+
+    /** Returns the limit on slab memory that is in force. */
+    default long maxSize() {
+        return stats().maxBytes();
+    }
+
+    /**
+     * Changes the limit on slab memory. Before a lower one returns, stores have evicted, movable blocks have been compacted,
+     * and what is vacant has been released. Blocks that their owners hold stay valid, and new ones are refused until there is
+     * room within the limit, except that a {@link LocalCache} hands out the slots that it has.
+     *
+     * @param bytes up to the size of {@link #memory}, which is usually eight times (in a fixed pool twice) the {@code max-size} that the pool was
+     *     built with, but under 2 GiB if that was
+     * @throws InvalidSettingException for any other size; nothing changes
+     * @throws IllegalStateException if the pool is closed
+     */
+    default void setMaxSize(long bytes) {
+        if (!(this instanceof Engine engine)) {
+            throw new UnsupportedOperationException("Pool '" + name() + "' cannot change its max-size");
+        }
+        engine.tuning.setMaxSize(Checks.newMaxSize(engine, bytes));
+    }
+
+    /** Returns who holds the pool's memory now, largest first. Blocks that are named by plain handles are left out. */
+    default List<Holder> holders() {
+        return this instanceof Engine engine ? Holder.of(engine) : List.of();
+    }
+
+    /**
+     * Returns the settings that are worth changing, which in a well-tuned pool is none. It goes by what has happened since
+     * the setting was last changed, or since a call of this method at least five minutes ago.
+     */
+    default List<PoolAdvice> advice() {
+        return this instanceof Engine engine
+                ? engine.tuning.advise().stream().map(PoolAdvice::new).toList()
+                : List.of();
+    }
+
+    /** Returns up to {@code most} of the pool's slabs in address order, without blocking any other thread. */
+    default List<SlabStats> slabs(int most) {
+        return this instanceof Engine engine
+                ? engine.slabs.inOrder(most).stream().map(SlabStats::new).toList()
+                : List.of();
+    }
 
     /** Returns the pool's settings and counts as they are now, without blocking any other thread. */
     PoolStats stats();

@@ -3,6 +3,7 @@ package io.slabpool;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Sizing;
+import io.slabpool.core.Engine;
 import io.slabpool.core.Failures;
 import io.slabpool.core.Messages;
 import io.slabpool.core.Settings;
@@ -15,6 +16,7 @@ import io.slabpool.support.Bits;
 import io.slabpool.support.Log;
 import java.time.Duration;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,6 +50,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     private boolean guardViews;
     private boolean hugePages;
     private LeakDetection leakDetection = LeakDetection.SAMPLED;
+    private @Nullable Container container;
     private @Nullable BackEnd backEnd;
     private boolean attended = true;
     private LongSupplier clock = System::nanoTime;
@@ -71,7 +74,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         return self();
     }
 
-    /** Sets the size of a slab: a power of two, no less than a page or a slot. The default suits the other settings. */
+    /** Sets the size of a slab: a power of two, no less than 4 KiB or a slot. The default suits the other settings. */
     public B slabSize(long bytes) {
         slabSize = checkPowerOfTwo("slab-size", bytes, SMALLEST_SLAB, Geometry.LARGEST_RANGE);
         return self();
@@ -150,6 +153,15 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     }
 
     /**
+     * Sets the container to whose pressure the pool gives way. With the default, {@link Container#current}, {@link #build}
+     * also warns if the pools and the heap may outgrow it.
+     */
+    public B container(Container container) {
+        this.container = requireNonNull(container, "container");
+        return self();
+    }
+
+    /**
      * Reserves the pool's address range and returns the pool, which the caller must close.
      *
      * @throws InvalidSettingException if the settings do not fit together
@@ -158,6 +170,19 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
     public abstract Pool build();
 
     abstract B self();
+
+    /** Builds a pool, and puts it in its container. */
+    <P extends Engine> P open(Supplier<P> constructor) {
+        Container home = container == null && attended ? Container.current() : container;
+        P pool = constructor.get();
+        if (home != null) {
+            pool.tenant.moveTo(home.pressure);
+        }
+        if (container == null) {
+            pool.tuning.warnIfOverpromised(maxSize);
+        }
+        return pool;
+    }
 
     B backEnd(BackEnd backEnd) {
         this.backEnd = backEnd;
@@ -201,7 +226,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
         if (slabSize == DERIVED) {
             return Bits.ceilPowerOfTwo(Math.max(Math.max(stride, SMALLEST_SLAB), preferred));
         }
-        long least = Math.max(Bits.ceilPowerOfTwo(stride), backEnd().pageSize());
+        long least = Math.max(Bits.ceilPowerOfTwo(stride), SMALLEST_SLAB); // whatever the page, so that it is portable
         long most = Math.min(Long.highestOneBit(stride * MOST_SLOTS_PER_SLAB), Long.highestOneBit(maxSize));
         return checkPowerOfTwo("slab-size", slabSize, least, Math.max(least, most));
     }

@@ -28,7 +28,11 @@ public final class PoolStats {
     private final long largeAllocations;
     private final int cacheSize;
     private final Duration releaseDelay;
+    private final long maxBytes;
     private final long committedBytes;
+    private final long peakBytes;
+    private final long pressureReleasedBytes;
+    private final long pressureWithheldBytes;
     private final long sideTableBytes;
     private final int pending;
     private final long largeBlocks;
@@ -65,7 +69,11 @@ public final class PoolStats {
         largeAllocations = pool.classes.large().allocations();
         cacheSize = pool.caches.cacheSize();
         releaseDelay = pool.upkeep.releaseDelay();
+        maxBytes = slabs.maxSize();
         committedBytes = slabs.committedBytes();
+        peakBytes = Math.max(slabs.peakBytes(), committedBytes);
+        pressureReleasedBytes = pool.tenant.releasedBytes();
+        pressureWithheldBytes = pool.stores.withheldBytes();
         sideTableBytes = slabs.sideTableBytes();
         pending = pool.admission.pending();
         largeBlocks = pool.classes.large().count();
@@ -104,7 +112,7 @@ public final class PoolStats {
 
     /** Returns the limit on slab memory. */
     public long maxBytes() {
-        return settings.geometry().maxSize();
+        return maxBytes;
     }
 
     /** Returns the size of a slab in bytes. */
@@ -152,7 +160,7 @@ public final class PoolStats {
         return LeakDetection.valueOf(settings.leakLevel().name());
     }
 
-    /** Returns {@code mmap}, or {@code arena} for a pool that is preallocated and cannot release memory. */
+    /** Returns {@code mmap}, {@code virtualalloc} on Windows, or {@code arena} for a pool that is preallocated and cannot release memory. */
     public String backEnd() {
         return settings.geometry().backEnd().name();
     }
@@ -177,6 +185,16 @@ public final class PoolStats {
     /** Returns the slab memory that has been handed out and not yet released: the most that can be resident. */
     public long committedBytes() {
         return committedBytes;
+    }
+
+    /** Returns the most that {@link #committedBytes} has ever been. */
+    public long peakBytes() {
+        return peakBytes;
+    }
+
+    /** Returns how much less than usual the pool's stores may hold at present, because its {@link Container} is short. */
+    public long pressureWithheldBytes() {
+        return pressureWithheldBytes;
     }
 
     /** Returns the off-heap memory committed to slot states, which is on top of {@link #committedBytes}. */
@@ -264,6 +282,11 @@ public final class PoolStats {
         return releasedBytes;
     }
 
+    /** Returns the part of {@link #releasedBytes} that went back because its {@link Container} was under pressure. */
+    public long pressureReleasedBytes() {
+        return pressureReleasedBytes;
+    }
+
     /** Returns how many waits at the limit have ended, with or without a block. */
     public long waits() {
         return waits;
@@ -284,7 +307,7 @@ public final class PoolStats {
         return rejectedHandles;
     }
 
-    /** Returns how many tracked leases, movable blocks and pins were garbage-collected unclosed. */
+    /** Returns how many spools, arenas and tracked leases, movable blocks and pins were garbage-collected unclosed. */
     public long leaks() {
         return leaks;
     }

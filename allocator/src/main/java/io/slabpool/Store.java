@@ -131,6 +131,7 @@ public final class Store implements AutoCloseable {
     public static final class Builder {
 
         private final Stores stores;
+        private @Nullable String name;
         private long maxSize = Long.MAX_VALUE;
         private long maxEntries = Long.MAX_VALUE;
         private Duration timeToLive = Duration.ZERO;
@@ -141,6 +142,12 @@ public final class Store implements AutoCloseable {
 
         Builder(Stores stores) {
             this.stores = stores;
+        }
+
+        /** Sets what {@link Pool#holders} and {@link Pool#advice} call the store. By default it is numbered. */
+        public Builder name(String name) {
+            this.name = requireNonNull(name, "name");
+            return this;
         }
 
         /** Sets the most bytes that the store may take, its index included. By default only the pool limits it. */
@@ -189,7 +196,7 @@ public final class Store implements AutoCloseable {
          */
         public Store build() {
             return new Store(stores.open(
-                    new StoreSettings(maxSize, maxEntries, timeToLive, timeToIdle, clock, surcharges, seed)));
+                    new StoreSettings(name, maxSize, maxEntries, timeToLive, timeToIdle, clock, surcharges, seed)));
         }
 
         Builder seed(long forHash) {

@@ -11,6 +11,7 @@ public final class StoreStats {
     private final long limitBytes;
     private final long hits;
     private final long misses;
+    private final long hitsAtTwiceTheSize;
     private final long evictions;
     private final long expirations;
     private final long evictedBytes;
@@ -24,6 +25,7 @@ public final class StoreStats {
         limitBytes = store.limit();
         hits = account.hits.sum();
         misses = account.misses.sum();
+        hitsAtTwiceTheSize = hits + Math.min(store.forecast.gain(1), misses);
         evictions = account.evictions.sum();
         expirations = account.expirations.sum();
         evictedBytes = account.evictedBytes.sum();
@@ -54,6 +56,11 @@ public final class StoreStats {
     /** Returns how many found none. */
     public long misses() {
         return misses;
+    }
+
+    /** Returns an estimate of {@link #hits} for a store that had been allowed twice as much all along. */
+    public long hitsAtTwiceTheSize() {
+        return hitsAtTwiceTheSize;
     }
 
     /** Returns how many entries were removed to make room. */

@@ -124,7 +124,7 @@ public interface VariablePool extends Pool {
 
         @Override
         public VariablePool build() {
-            return new DefaultVariablePool(variableSettings());
+            return open(() -> new DefaultVariablePool(variableSettings()));
         }
 
         @Override

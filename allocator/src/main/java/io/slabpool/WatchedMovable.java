@@ -1,16 +1,19 @@
 package io.slabpool;
 
 import io.slabpool.leak.LeakWatcher;
+import io.slabpool.leak.Sampler;
+import org.jspecify.annotations.Nullable;
 
-/** What the owner holds under full leak detection. The slab keeps the block itself reachable, but not this. */
+/** What the owner holds if the block is watched. The slab keeps the block itself reachable, but not this. */
 final class WatchedMovable implements Movable {
 
     private final DefaultMovable block;
     private final LeakWatcher.Watch watch;
 
-    WatchedMovable(DefaultMovable block) {
+    WatchedMovable(DefaultMovable block, Sampler.@Nullable Sample sample) {
         this.block = block;
-        this.watch = block.pool.leaks.watch(this, LeakWatcher.Kind.MOVABLE, block.size());
+        this.watch = block.pool.leaks.watch(
+                this, LeakWatcher.Kind.MOVABLE, sample, block.size(), block.pool.classes.rounded(block.size()));
     }
 
     @Override

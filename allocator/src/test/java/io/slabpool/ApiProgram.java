@@ -107,7 +107,15 @@ public final class ApiProgram {
                 }
             }
             case 9 -> ownResized(size + 1, anySize() + 1, filling);
-            case 10 -> pool.setCacheSize(random.nextInt(3) * 20);
+            case 10 -> {
+                pool.setCacheSize(random.nextInt(3) * 20);
+                long maxSize = pool.maxSize();
+                try {
+                    pool.setMaxSize(maxSize - random.nextLong(maxSize / 2));
+                } finally {
+                    pool.setMaxSize(maxSize);
+                }
+            }
             case 11 -> {
                 if (random.nextInt(4) == 0) {
                     pool.trim();

@@ -32,6 +32,7 @@ class ArchitectureTest {
     void eachLayerKnowsOnlyThoseBelowIt() {
         String[] layers = Stream.of(
                         ".support",
+                        ".event",
                         ".os",
                         ".span",
                         ".slab",
@@ -40,6 +41,8 @@ class ArchitectureTest {
                         ".store",
                         ".leak",
                         ".housekeeper",
+                        ".pressure",
+                        ".advice",
                         ".core",
                         ".stream",
                         "")
@@ -67,7 +70,7 @@ class ArchitectureTest {
         classes()
                 .should()
                 .onlyDependOnClassesThat()
-                .resideInAnyPackage("io.slabpool..", "java..", "org.jspecify..")
+                .resideInAnyPackage("io.slabpool..", "java..", "jdk.jfr", "com.sun.management", "org.jspecify..")
                 .check(ENGINE);
         noClasses()
                 .should()
@@ -111,6 +114,12 @@ class ArchitectureTest {
                         "VariablePool$Builder",
                         "LeakDetection",
                         "PoolStats",
+                        "Container",
+                        "Container$Builder",
+                        "Holder",
+                        "Holder$Kind",
+                        "PoolAdvice",
+                        "SlabStats",
                         "SizeClassStats",
                         "PoolExhaustedException",
                         "InvalidHandleException",

@@ -21,6 +21,7 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -28,13 +29,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.IntSupplier;
+import java.util.function.ToIntBiFunction;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 @SuppressWarnings({"restricted", "MustBeClosedChecker"})
+@NeedsNativeAccess
 class ArenaTest extends PoolTest {
 
     private final VariablePool pool = open(VariablePool.builder("io").maxSize(16 * MIB));
@@ -142,15 +144,15 @@ class ArenaTest extends PoolTest {
                     FunctionDescriptor.ofVoid(ADDRESS, JAVA_LONG, JAVA_LONG, ADDRESS));
             try (Arena arena = arena()) {
                 List<Throwable> refusals = new ArrayList<>();
-                IntSupplier firstIsGreater = () -> {
+                ToIntBiFunction<MemorySegment, MemorySegment> firstIsGreater = (a, b) -> {
                     refusals.add(catchThrowable(arena::close));
-                    return 1;
+                    return Long.compare(b.address(), a.address());
                 };
                 MethodHandle compare = MethodHandles.publicLookup()
-                        .unreflect(IntSupplier.class.getMethod("getAsInt"))
+                        .unreflect(ToIntBiFunction.class.getMethod("applyAsInt", Object.class, Object.class))
                         .bindTo(firstIsGreater);
                 MemorySegment comparator = linker.upcallStub(
-                        MethodHandles.dropArguments(compare, 0, MemorySegment.class, MemorySegment.class),
+                        compare.asType(MethodType.methodType(int.class, MemorySegment.class, MemorySegment.class)),
                         FunctionDescriptor.of(JAVA_INT, ADDRESS, ADDRESS),
                         arena);
                 MemorySegment numbers = arena.allocateFrom(JAVA_INT, 9, 4);

@@ -48,12 +48,21 @@ class BatchTest extends PoolTest {
         long[] handles = new long[SLOTS];
         Arrays.fill(handles, held);
 
-        assertThatThrownBy(() -> pool.allocateAll(handles)).isInstanceOf(PoolExhaustedException.class);
+        assertThatThrownBy(() -> pool.allocateAll(handles))
+                .isInstanceOf(PoolExhaustedException.class)
+                .hasMessageContainingAll("no room for 64000 bytes", "64 bytes are in use by 1 blocks");
 
         assertThat(handles).containsOnly(NONE);
         assertThat(pool.stats().liveBlocks()).isOne();
         pool.close();
         assertThatIllegalStateException().isThrownBy(() -> pool.allocateAll(new long[0]));
+    }
+
+    @Test
+    void anArrayLongerThanThePoolIsRefusedAtOnce() {
+        assertThatThrownBy(() -> pool.allocateAll(new long[SLOTS + 1])).isInstanceOf(PoolExhaustedException.class);
+
+        assertThat(pool.stats().allocations()).isZero();
     }
 
     @Test

@@ -184,7 +184,7 @@ interface BlockContract extends Contract {
         assertThat(stats.usedBytes()).isEqualTo(30 * BLOCK);
         assertThat(stats.allocations()).isEqualTo(100);
         assertThat(stats.maxBytes()).isEqualTo(MIB);
-        assertThat(stats.backEnd()).isEqualTo(setup().mmap() ? "mmap" : "arena");
+        assertThat(stats.backEnd()).isEqualTo(setup().mmap() ? Platform.NATIVE_BACK_END : "arena");
         if (setup().cached() && !usesOneCache()) {
             assertThat(stats.cachedBytes()).isPositive();
         } else if (setup().cached()) {

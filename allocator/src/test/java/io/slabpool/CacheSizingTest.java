@@ -61,6 +61,7 @@ class CacheSizingTest extends PoolTest {
 
     @ParameterizedTest(name = "virtual: {0}")
     @ValueSource(booleans = {false, true})
+    @NeedsNativeAccess
     void manySlowThreadsOfMixedSizesCommitLittleMoreThanTheyUse(boolean virtual) throws Exception {
         VariablePool pool = open(timed(VariablePool.builder("server")).maxSize(1024 * MIB));
         AtomicLong peakUsed = new AtomicLong();
@@ -126,6 +127,7 @@ class CacheSizingTest extends PoolTest {
     }
 
     @Test
+    @NeedsSpareAddresses
     void theDefaultBudgetFollowsThePoolsSizeAndUse() {
         VariablePool small = open(VariablePool.builder("small").maxSize(64 * MIB));
         VariablePool large = open(VariablePool.builder("large").maxSize(65_536 * MIB));

@@ -147,13 +147,17 @@ class ChannelTest extends PoolTest {
     @Test
     void zlibAndChecksumsReadAndWriteItInPlace() throws Exception {
         ByteBuffer compressed = ByteBuffer.allocate(2 * SIZE);
-        try (Deflater deflater = new Deflater();
-                Inflater inflater = new Inflater()) {
+        Deflater deflater = new Deflater();
+        Inflater inflater = new Inflater();
+        try {
             deflater.setInput(sent.buffer());
             deflater.finish();
             deflater.deflate(compressed);
             inflater.setInput(compressed.flip());
             inflater.inflate(received.buffer());
+        } finally {
+            deflater.end();
+            inflater.end();
         }
         CRC32C direct = new CRC32C();
         CRC32C heap = new CRC32C();

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import io.slabpool.Client.Block;
+import io.slabpool.os.BackEnd;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -51,7 +52,9 @@ interface CloseContract extends Contract {
         for (Block block : blocks.subList(2000, 3000)) {
             assertFilled(block.bytes(), 7);
             block.free();
-            assertFilled(block.bytes(), 0);
+            if (BackEnd.best().releasesToZeros()) {
+                assertFilled(block.bytes(), 0);
+            }
         }
         assertThat(client.stats().liveBlocks()).isZero();
         assertThat(client.stats().committedBytes()).isEqualTo(setup().mmap() ? 0 : MIB);

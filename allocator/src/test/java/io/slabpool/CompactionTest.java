@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Draining and relocating: how a pool that was sparse gets dense again. */
+@NeedsNativeAccess
 class CompactionTest extends PoolTest {
 
     private static final int SLOTS_PER_SLAB = 1024;

@@ -33,7 +33,9 @@ abstract class ContractTest extends PoolTest implements BlockContract, ReleaseCo
     }
 
     static Stream<Setup> setups() {
-        return IntStream.range(0, 8).mapToObj(bits -> new Setup((bits & 4) == 0, (bits & 2) != 0, (bits & 1) == 0));
+        return IntStream.range(0, 8)
+                .mapToObj(bits -> new Setup((bits & 4) == 0, (bits & 2) != 0, (bits & 1) == 0))
+                .filter(setup -> !setup.mmap() || Platform.hasNativeAccess());
     }
 
     @Override

@@ -22,6 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A pool closes up its movable blocks by itself. */
+@NeedsNativeAccess
 class DefragmentationTest extends PoolTest {
 
     private record Stamped(Movable block, long stamp) {
@@ -53,7 +54,8 @@ class DefragmentationTest extends PoolTest {
 
     private static void assertCompact(Pool pool, List<Stamped> survivors) {
         PoolStats stats = pool.stats();
-        assertThat(stats.committedBytes() + stats.sideTableBytes()).isLessThan(stats.usedBytes() * 5 / 4);
+        assertThat(stats.committedBytes() + stats.sideTableBytes())
+                .isLessThan(stats.usedBytes() * 5 / 4 + Platform.slackOfLargePages());
         assertThat(survivors).allMatch(each -> each.read() == each.stamp);
     }
 

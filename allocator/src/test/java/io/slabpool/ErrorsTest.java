@@ -232,6 +232,33 @@ class ErrorsTest {
         assertThat(Jvm.runMain(scratch, Sandboxed.class, NATIVE)).contains("trimmed");
     }
 
+    /** Runs in a {@link ScarceHeap}. */
+    public static final class PinsWithoutHeap implements Runnable {
+        @Override
+        public void run() {
+            try (VariablePool pool = VariablePool.builder("pins").unattended().build()) {
+                Movable block = pool.movable(100);
+                ScarceHeap.runOutAfter(0);
+                try {
+                    block.pin();
+                } catch (OutOfMemoryError _) {
+                    ScarceHeap.runOutAfter(Long.MAX_VALUE);
+                }
+                block.close();
+                assertThat(pool.stats().liveBlocks() + pool.stats().openPins()).isZero();
+            }
+        }
+    }
+
+    @Test
+    void aPinThatFindsNoHeapLeavesTheBlockUnpinned() throws ReflectiveOperationException {
+        ((Runnable) new ScarceHeap()
+                        .loadClass(PinsWithoutHeap.class.getName())
+                        .getConstructor()
+                        .newInstance())
+                .run();
+    }
+
     @Test
     void everyClassWithAnInitializerIsPreloaded() throws IOException {
         List<String> initialized = new ArrayList<>();
@@ -250,9 +277,10 @@ class ErrorsTest {
         }
 
         // The arena's initializer warns if native access is denied, which concerns only those who use one.
+        // The recorder's needs a module that the runtime may lack, and runs with the first pool if it is there.
         assertThat(initialized)
                 .filteredOn(name -> !Preload.CLASSES.contains(name))
-                .containsExactlyInAnyOrder("core.Preload", "PooledArena");
+                .containsExactlyInAnyOrder("core.Preload", "PooledArena", "event.Recorder");
     }
 
     /** Whatever was lost, the rest of each pool can still be used and given back. */

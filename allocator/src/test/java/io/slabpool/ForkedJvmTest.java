@@ -102,7 +102,7 @@ class ForkedJvmTest {
     void withNativeAccessThereIsNoWarning() throws Exception {
         String output = Jvm.runMain(scratch, Burst.class, NATIVE_ACCESS, DENY, "-XX:MaxDirectMemorySize=1m");
 
-        assertThat(output).contains("mmap released anything: true");
+        assertThat(output).contains(Platform.NATIVE_BACK_END + " released anything: true");
         assertThat(warningsIn(output)).isEmpty();
     }
 
@@ -180,7 +180,7 @@ class ForkedJvmTest {
         String flag = "--enable-native-access=io.slabpool";
 
         assertThat(Jvm.run(scratch, List.of(DENY, flag, "-p", path, "-m", "app/app.Main")))
-                .contains("back end mmap")
+                .contains("back end " + Platform.NATIVE_BACK_END)
                 .doesNotContain("WARNING");
         assertThat(Jvm.run(scratch, List.of(DENY, "-p", path, "-m", "app/app.Main")))
                 .contains("back end arena", flag);

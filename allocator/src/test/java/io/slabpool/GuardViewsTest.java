@@ -24,6 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** With guard-views, a view ends with the lease, pin or handle that it came from. */
+@NeedsNativeAccess
 class GuardViewsTest extends PoolTest {
 
     /** More than a pipe holds, so that a write of it blocks. */

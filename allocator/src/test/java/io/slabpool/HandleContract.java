@@ -41,7 +41,11 @@ interface HandleContract extends Contract {
         Client client = open(200, _ -> {});
         MemorySegment memory = client.pool.memory();
 
-        assertThat(memory.byteSize()).isEqualTo(client.pool instanceof VariablePool && setup().mmap() ? 8 * MIB : MIB);
+        assertThat(memory.byteSize())
+                .isEqualTo(
+                        !setup().mmap() || !Platform.sparesAddresses()
+                                ? MIB
+                                : client.pool instanceof VariablePool ? 8 * MIB : 2 * MIB);
         for (Block block : client.allocate(2000)) {
             assertThat(block.handle()).isNotEqualTo(NONE);
             assertThat(memory.address() + client.pool.offset(block.handle()))

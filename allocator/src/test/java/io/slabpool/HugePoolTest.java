@@ -19,6 +19,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Address space is free. Only what is used may cost anything. */
 @EnabledOnOs(OS.LINUX)
+@NeedsNativeAccess
 class HugePoolTest extends PoolTest {
 
     private static final long TIB = 1024 * GIB;

@@ -9,6 +9,7 @@ import io.slabpool.cache.SizeClassCaches;
 import io.slabpool.cache.Sizing;
 import io.slabpool.core.Engine;
 import io.slabpool.housekeeper.Upkeeps;
+import io.slabpool.limit.Admissions;
 import io.slabpool.slab.SlabInvariants;
 import io.slabpool.slab.SlabInvariants.Census;
 import io.slabpool.store.StoreInvariants;
@@ -79,7 +80,11 @@ public final class Invariants {
                 slabCount,
                 "slabsByOccupancy counts each slab once");
         require(
-                usedBytes + cachedBytes <= stats.committedBytes() && stats.committedBytes() <= stats.maxBytes(),
+                usedBytes + cachedBytes <= stats.committedBytes()
+                        && (stats.committedBytes() <= stats.maxBytes()
+                                || pool.slabs.owesPages()
+                                || pool.slabs.isOverdrawn()
+                                || !pool.settings.geometry().backEnd().canRelease()),
                 "used + cached <= committed <= max",
                 usedBytes,
                 cachedBytes,
@@ -88,9 +93,11 @@ public final class Invariants {
         require(stats.allocations() >= liveBlocks, "every live block was counted", stats.allocations(), liveBlocks);
         boolean dry = pool.limitState.exhaustion() != LimitState.NOT_EXHAUSTED;
         require(!dry || cachedBytes == 0, "nothing is cached in an exhaustion", cachedBytes);
+        boolean overdrawn = Admissions.isOverdrawn(pool.admission);
+        require(overdrawn || !pool.slabs.isOverdrawn(), "no slot beyond max-size is at hand unchecked");
         require(
-                (pool.limitState.isOpen() || dry) == (stats.pending() == 0 && !pool.admission.isClosed()),
-                "the limit state is shut only for waiters, or for good",
+                (pool.limitState.isOpen() || dry) == (stats.pending() == 0 && !pool.admission.isClosed() && !overdrawn),
+                "the limit state is shut only for waiters, for a lowered limit, or for good",
                 stats.pending());
     }
 }

@@ -12,6 +12,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** A checker that cannot fail proves nothing, so each layer is damaged in turn. */
+@NeedsNativeAccess
 class InvariantsTest {
 
     static Stream<Arguments> faults() {
@@ -33,9 +34,7 @@ class InvariantsTest {
                     pool.caches.drain();
                 }),
                 fault("a slab counts its ready slots", (pool, _) -> SlabFaults.flipReadyBit(pool.slabs)),
-                fault(
-                        "a slab is filed by its occupancy",
-                        (pool, _) -> SlabFaults.misfile(pool.slabs, pool.classCaches.sizeClass())),
+                fault("a slab is filed by its occupancy", (pool, _) -> SlabFaults.misfile(pool.slabs)),
                 fault("spans tile the range", (pool, _) -> SlabFaults.loseSpan(pool.slabs)),
                 fault("the quota counts", (pool, _) -> SlabFaults.loseQuota(pool.slabs)),
                 fault("the pages under a slot", (pool, _) -> SlabFaults.vacateAllPages(pool.slabs)),

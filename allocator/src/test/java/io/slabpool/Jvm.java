@@ -12,12 +12,19 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.spi.ToolProvider;
+import java.util.stream.Stream;
 
 /** Runs the JDK's tools, for what cannot be seen from inside the JVM that runs the tests. */
 final class Jvm {
 
     static final Path ENGINE = locationOf(Pool.class);
     static final Path TESTS = locationOf(Jvm.class);
+
+    /** What every JVM needs on this platform, separated by commas. */
+    private static final List<String> PLATFORM_OPTIONS = Stream.of(
+                    System.getProperty("slabpool.jvmOptions", "").split(",", -1))
+            .filter(option -> !option.isEmpty())
+            .toList();
 
     private Jvm() {}
 
@@ -43,6 +50,7 @@ final class Jvm {
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1",
                 "-Duser.language=en"));
+        command.addAll(PLATFORM_OPTIONS);
         command.addAll(0, wrapper);
         command.addAll(arguments);
         Process process = new ProcessBuilder(command)

@@ -7,6 +7,7 @@ import static io.slabpool.Pool.NONE;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.slabpool.Threads.Running;
 import java.lang.foreign.MemorySegment;
@@ -53,6 +54,7 @@ class LargeBlockTest extends PoolTest {
     @ParameterizedTest(name = "with other blocks between the steps: {0}")
     @ValueSource(booleans = {false, true})
     void aBufferThatGrowsInStepsReachesNearlyTheWholePoolWithLittleCopying(boolean crowded) {
+        assumeTrue(!crowded || Platform.sparesAddresses(), "a block must have addresses to move to");
         VariablePool pool = poolOf(256 * MIB);
         Growing buffer = new Growing(pool, 4 * MIB);
 
@@ -81,6 +83,7 @@ class LargeBlockTest extends PoolTest {
     @ParameterizedTest(name = "by {0} bytes")
     @ValueSource(longs = {1, 100_000, 10 * MIB})
     @EnabledOnOs(OS.LINUX)
+    @NeedsSpareAddresses
     void aBlockWithANeighbourGrowsThoughTwoCopiesWouldNotFit(long more) {
         ScriptedBackEnd os = new ScriptedBackEnd();
         VariablePool pool =
@@ -95,7 +98,7 @@ class LargeBlockTest extends PoolTest {
         long grown = pool.reallocate(block, 15 * MIB + more);
 
         assertFilled(pool.segment(grown).asSlice(0, 15 * MIB), 7);
-        assertThat(peak.get()).isBetween(15 * MIB, 16 * MIB + more + 4095);
+        assertThat(peak.get()).isBetween(15 * MIB, 16 * MIB + more + os.pageSize() - 1);
         assertThatThrownBy(() -> pool.free(block)).isInstanceOf(InvalidHandleException.class);
     }
 
@@ -147,6 +150,7 @@ class LargeBlockTest extends PoolTest {
     }
 
     @Test
+    @NeedsNativeAccess
     void guardedViewsOutlastAReallocationThatChangesNothingOrFails() {
         VariablePool pool = open(VariablePool.builder("io").maxSize(MIB).guardViews(true));
         long block = pool.allocate(600_000);
@@ -162,6 +166,7 @@ class LargeBlockTest extends PoolTest {
     }
 
     @Test
+    @NeedsSpareAddresses
     void headroomGivesWayWhenAddressesRunOut() {
         ScriptedBackEnd os = new ScriptedBackEnd();
         os.largestReservation = 128 * MIB;
@@ -175,6 +180,7 @@ class LargeBlockTest extends PoolTest {
 
     @ParameterizedTest(name = "holes of up to {0} MiB")
     @ValueSource(ints = {2, 8, 16})
+    @NeedsNativeAccess
     void residentSpansAreReusedBeforeReleasedOnes(int largestHole) {
         VariablePool pool = poolOf(4096 * MIB);
         List<Long> burst = repeat(400, () -> pool.allocate(random.nextLong(MIB + 1, largestHole * MIB)));

@@ -120,6 +120,7 @@ class LeakTest extends PoolTest {
     }
 
     @Test
+    @NeedsSpareAddresses
     void fullForgetsOldFreesRatherThanGrowing() throws Exception {
         VariablePool pool = poolWith(LeakDetection.FULL);
         long old = pool.allocate(1000);

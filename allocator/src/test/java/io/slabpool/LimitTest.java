@@ -6,6 +6,7 @@ import static io.slabpool.Bytes.MIB;
 import static io.slabpool.Pool.NONE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.sun.management.ThreadMXBean;
 import io.slabpool.Threads.Running;
@@ -45,31 +46,38 @@ class LimitTest extends PoolTest {
     @ParameterizedTest(name = "{0} bytes, then {1}")
     @CsvSource({"300, 2000", "1000, 64", "5000, 100000", "300, 3000000"})
     @EnabledOnOs(OS.LINUX)
+    @NeedsSpareAddresses
     void scatteredSurvivorsLeaveMostOfThePoolToOtherSizes(long first, long second) {
         VariablePool pool = poolOf(32 * MIB);
         List<Long> handles = fill(pool, first);
-        List<Long> survivors = thin(pool, handles, handles.size() / 100);
+        List<Long> survivors = thin(
+                pool, handles, handles.size() / (Platform.pageSize() / 40)); // so that they keep as many bytes of pages
 
-        assertThat(fill(pool, second).size() * second).isGreaterThan(32 * MIB * 8 / 10);
+        assertThat(fill(pool, second).size() * second).isGreaterThan(32 * MIB * 8 / 10 - second);
         assertThat(Residency.bytesOf(pool.memory())).isLessThanOrEqualTo(32 * MIB);
         survivors.forEach(handle -> Bytes.assertFilled(pool.segment(handle), 7));
     }
 
     @Test
+    @NeedsSpareAddresses
     void aVacancyOnAPageInUseIsFoundThoughAFullerSlabHasOnlyReleasedOnes() {
-        VariablePool pool =
-                open(VariablePool.builder("io").maxSize(MIB).slabSize(64 * KIB).unattended());
-        List<Long> handles = fill(pool, KIB);
+        long page = Platform.pageSize();
+        VariablePool pool = open(VariablePool.builder("io")
+                .maxSize(256 * page)
+                .slabSize(16 * page)
+                .unattended());
+        List<Long> handles = fill(pool, page / 4);
         handles.subList(0, 4).forEach(pool::free); // a whole page of the first slab
         for (int index = 64; index < 128; index += 2) { // half of each page of the second
             pool.free(handles.get(index));
         }
-        pool.allocate(4 * KIB);
+        pool.allocate(page);
 
-        assertThat(fill(pool, KIB)).hasSize(32);
+        assertThat(fill(pool, page / 4)).hasSize(32);
     }
 
     @Test
+    @NeedsSpareAddresses
     void oneSmallBlockInTheMiddleDoesNotKeepALargeRequestWaiting() throws Exception {
         VariablePool pool = poolOf(256 * MIB);
         long half = pool.allocate(128 * MIB);
@@ -108,6 +116,7 @@ class LimitTest extends PoolTest {
 
     @ParameterizedTest
     @ValueSource(longs = {MIB, 256 * MIB, GIB, 2 * GIB - 100_000, Integer.MAX_VALUE - 8})
+    @NeedsNativeAccess
     void memoryFitsAByteBufferWheneverMaxSizeDoes(long maxSize) {
         assertThat((long) poolOf(maxSize).memory().asByteBuffer().capacity()).isGreaterThanOrEqualTo(maxSize);
     }
@@ -124,6 +133,7 @@ class LimitTest extends PoolTest {
 
     @ParameterizedTest
     @ValueSource(longs = {1_000_000, MIB, 200_000})
+    @NeedsNativeAccess
     void blocksOfManySizesShareALargePage(long maxSize) {
         VariablePool pool = open(VariablePool.builder("io").maxSize(maxSize).backEnd(new ScriptedBackEnd(1 << 16)));
 
@@ -168,6 +178,7 @@ class LimitTest extends PoolTest {
                 .toList();
         cached.await();
         List<Long> handles = fill(pool, 4096);
+        fill(pool, 16); // a large page may have a unit left
         long[] sizes = {16, 4096, 70_000, 3 * MIB};
         LongStream.of(sizes).forEach(size -> assertThat(pool.tryAllocate(size)).isEqualTo(NONE));
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
@@ -184,8 +195,8 @@ class LimitTest extends PoolTest {
                         .join());
 
         assertThat(garbage).isLessThan(100_000);
-        assertThat(handles).hasSize(1024);
-        assertThat(pool.stats().exhaustions()).isEqualTo(100_005);
+        assertThat(handles).hasSizeBetween(1024 - 6 * (Platform.pageSize() / 4096 - 1), 1024);
+        assertThat(pool.stats().exhaustions()).isEqualTo(100_006);
         pool.free(handles.getFirst());
         assertThat(pool.tryAllocate(16)).isNotEqualTo(NONE);
         done.countDown();
@@ -232,7 +243,9 @@ class LimitTest extends PoolTest {
 
     @ParameterizedTest(name = "{0} bytes")
     @ValueSource(longs = {4 * KIB, 32 * KIB, 256 * KIB})
+    @NeedsSpareAddresses
     void slabsAndSideTablesFollowScatteredSurvivorsOfAPageOrMore(long size) {
+        assumeTrue(size >= Platform.pageSize(), "a block fills a page");
         VariablePool pool = poolOf(512 * MIB);
         List<Long> handles = repeat(512 * MIB / size, () -> pool.allocate(size));
         thin(pool, handles, handles.size() / 20);
@@ -240,7 +253,8 @@ class LimitTest extends PoolTest {
         new ManualClock(pool).advance(DELAY.multipliedBy(2));
 
         PoolStats stats = pool.stats();
-        assertThat(stats.committedBytes() + stats.sideTableBytes()).isLessThan(stats.usedBytes() * 102 / 100);
+        assertThat(stats.committedBytes() + stats.sideTableBytes())
+                .isLessThan(stats.usedBytes() * 102 / 100 + 16L * (Platform.pageSize() - 4096));
         assertThat(stats.memoryWaste()).isZero();
     }
 

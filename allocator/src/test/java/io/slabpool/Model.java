@@ -92,7 +92,7 @@ final class Model {
         withRandomBlocks(live.size(), new Random(0), this::free);
         movables.closeAll();
         useLocalCache(false);
-        if (settings.backEnd().equals("mmap")) {
+        if (settings.backEnd().equals(Platform.NATIVE_BACK_END)) {
             clock.advance(settings.releaseDelay().multipliedBy(2));
             assertThat(pool.stats().committedBytes()).as("committed").isZero();
             assertThat(pool.stats().sideTableBytes()).as("side tables").isZero();
@@ -248,7 +248,7 @@ final class Model {
         if (movables.count() == 0) { // moving them can commit pages too
             assertThat(released).isEqualTo(before - committed);
         }
-        if (local == null && settings.backEnd().equals("mmap") && movables.count() == 0) {
+        if (local == null && settings.backEnd().equals(Platform.NATIVE_BACK_END) && movables.count() == 0) {
             // A page that slabs share stays for as long as any of them is open.
             long shared = unit() < page() ? 2 * page() * (PoolTest.slabsOf(pool) + live.size()) : 0;
             assertThat(committed)

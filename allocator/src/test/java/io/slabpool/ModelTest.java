@@ -3,8 +3,10 @@ package io.slabpool;
 import static io.slabpool.Bytes.KIB;
 import static io.slabpool.Bytes.MIB;
 
+import io.slabpool.core.Engine;
 import io.slabpool.os.ArenaBackEnd;
 import io.slabpool.os.BackEnd;
+import io.slabpool.slab.Shards;
 import java.util.List;
 import java.util.Random;
 import net.jqwik.api.Arbitraries;
@@ -65,19 +67,36 @@ class ModelTest {
     @Property(seed = "1", tries = 250, edgeCases = EdgeCasesMode.NONE)
     void aFixedPoolBehavesLikeItsModel(
             @ForAll("slotSizes") long slotSize, @ForAll("shapes") Shape shape, @ForAll("programs") List<Step> program) {
-        run(shape.applyTo(FixedPool.builder("model", slotSize), slotSize), program);
+        run(shape.applyTo(FixedPool.builder("model", slotSize), slotSize), program, false);
     }
 
     @Property(seed = "2", tries = 250, edgeCases = EdgeCasesMode.NONE)
     void aVariablePoolBehavesLikeItsModel(@ForAll("shapes") Shape shape, @ForAll("programs") List<Step> program) {
-        run(shape.applyTo(VariablePool.builder("model"), 1), program);
+        run(shape.applyTo(VariablePool.builder("model"), 1), program, false);
     }
 
-    private static void run(PoolBuilder<?> builder, List<Step> program) {
+    @Property(seed = "3", tries = 120, edgeCases = EdgeCasesMode.NONE)
+    void soDoesOneWhoseThreadMovesFromCoreToCore(
+            @ForAll("slotSizes") long slotSize,
+            @ForAll boolean fixed,
+            @ForAll("shapes") Shape shape,
+            @ForAll("programs") List<Step> program) {
+        run(
+                fixed
+                        ? shape.applyTo(FixedPool.builder("model", slotSize), slotSize)
+                        : shape.applyTo(VariablePool.builder("model"), 1),
+                program,
+                true);
+    }
+
+    private static void run(PoolBuilder<?> builder, List<Step> program, boolean onManyCores) {
         try (Warnings _ = new Warnings();
                 Pool pool = builder.build()) {
             Model model = new Model(pool);
             for (Step step : program) {
+                if (onManyCores) {
+                    Shards.rotate(((Engine) pool).classes);
+                }
                 model.perform(step.action(), new Random(step.seed()));
                 Invariants.check(pool);
             }

@@ -89,6 +89,7 @@ class MovableTest extends PoolTest {
     }
 
     @Test
+    @NeedsNativeAccess
     void blocksOutliveTheirPool() {
         Movable block = pool.movable(new byte[] {1, 2, 3});
 

@@ -20,6 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** An operating system that refuses, or takes its time. */
+@NeedsNativeAccess
 class OperatingSystemTest extends PoolTest {
 
     private final ScriptedBackEnd os = new ScriptedBackEnd();
@@ -48,7 +49,7 @@ class OperatingSystemTest extends PoolTest {
     void aRealRefusalCarriesTheSystemsReason() {
         assertThatThrownBy(() -> BackEnd.best().reserve(1L << 62, 1 << 16))
                 .isInstanceOf(RefusedException.class)
-                .hasMessageContainingAll("mmap", "errno 12");
+                .hasMessageFindingMatch("^(mmap .*errno 12|VirtualAlloc .*with error [1-9])");
     }
 
     @Test

@@ -141,7 +141,7 @@ class RaceTest extends PoolTest {
         });
 
         assertThat(pool.stats().liveBlocks()).isZero();
-        assertThat(pool.stats().releasedBytes()).isPositive();
+        assertThat(pool.stats().releasedBytes() > 0).isEqualTo(Platform.hasNativeAccess());
     }
 
     @Test

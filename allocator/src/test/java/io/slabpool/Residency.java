@@ -6,7 +6,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.slabpool.os.BackEnd;
+import io.slabpool.os.SimulatedPlatform;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
@@ -32,7 +32,8 @@ final class Residency {
     private Residency() {}
 
     static long bytesOf(MemorySegment range) {
-        int pageSize = BackEnd.best().pageSize();
+        // An emulator hands the call to its host, which writes a flag for each of its own pages.
+        int pageSize = Integer.getInteger("slabpool.hostPageSize", SimulatedPlatform.realPageSize());
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment flags = arena.allocate(Math.ceilDiv(range.byteSize(), pageSize));
             assertThat((int) MINCORE.invokeExact(range, range.byteSize(), flags))

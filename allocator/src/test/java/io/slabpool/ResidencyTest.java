@@ -29,6 +29,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** What the kernel says, not what the statistics say. The real housekeeper does the work. */
 @EnabledOnOs(OS.LINUX)
+@NeedsNativeAccess
 class ResidencyTest extends PoolTest {
 
     private static final Duration SHORT = Duration.ofMillis(50);
@@ -41,7 +42,7 @@ class ResidencyTest extends PoolTest {
 
     private List<Long> touchAll(FixedPool pool) {
         List<Long> handles = repeat(pool.stats().maxBytes() / page, pool::allocate);
-        handles.forEach(handle -> pool.segment(handle).set(JAVA_LONG, 0, handle));
+        handles.forEach(handle -> pool.segment(handle).fill((byte) 1).set(JAVA_LONG, 0, handle));
         assertThat(Residency.bytesOf(pool.memory())).isEqualTo(pool.stats().maxBytes());
         return handles;
     }
@@ -64,7 +65,7 @@ class ResidencyTest extends PoolTest {
         eventually(() -> {
             for (int i = 0; i < 1000; i++) {
                 try (Lease lease = pool.lease()) {
-                    lease.segment().set(JAVA_LONG, 0, i);
+                    lease.segment().fill((byte) i);
                 }
             }
             assertThat(Residency.bytesOf(pool.memory())).isEqualTo(page);
@@ -98,7 +99,7 @@ class ResidencyTest extends PoolTest {
     void residentMemoryFollowsARelocationPass() {
         FixedPool pool = open(FixedPool.builder("index", 64).maxSize(32 * MIB));
         List<Long> handles = repeat(32 * MIB / 64, pool::allocate);
-        pool.memory().fill((byte) 7);
+        pool.memory().asSlice(0, 32 * MIB).fill((byte) 7);
         List<Long> survivors = thin(pool, handles, handles.size() / 20);
 
         survivors.replaceAll(pool::relocate);

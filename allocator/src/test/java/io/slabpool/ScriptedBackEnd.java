@@ -51,6 +51,11 @@ final class ScriptedBackEnd implements BackEnd {
     }
 
     @Override
+    public boolean releasesToZeros() {
+        return real.releasesToZeros();
+    }
+
+    @Override
     public void release(MemorySegment pages) {
         assertThat((pages.address() | pages.byteSize()) % pageSize)
                 .as("whole pages")

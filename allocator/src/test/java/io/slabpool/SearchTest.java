@@ -38,12 +38,14 @@ class SearchTest extends PoolTest {
         long half = pool.allocate(32 * MIB);
         pool.allocate(32 * MIB);
 
-        pool.admission.take(lastResort -> {
-            if (lastResort) {
-                freeOnAnotherThread(half);
-            }
-            return NONE;
-        });
+        pool.admission.take(
+                lastResort -> {
+                    if (lastResort) {
+                        freeOnAnotherThread(half);
+                    }
+                    return NONE;
+                },
+                1);
 
         assertThat(pool.limitState.isOpen()).isTrue();
     }
@@ -74,6 +76,7 @@ class SearchTest extends PoolTest {
 
     @ParameterizedTest
     @ValueSource(ints = {32, 64, 4096})
+    @NeedsNativeAccess
     void alignedSegmentsFillAnArenasPool(int alignment) {
         int[] segments = {0};
         try (Arena arena = pool.arena()) {

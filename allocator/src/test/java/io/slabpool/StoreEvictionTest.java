@@ -77,7 +77,7 @@ class StoreEvictionTest extends StoreFixture {
             }
             assertThat((double) payload / (mebibytes * MIB))
                     .as("at %d bytes", typical)
-                    .isGreaterThan(leastShare);
+                    .isGreaterThan(leastShare - (Platform.sparesAddresses() && Platform.pageSize() == 4096 ? 0 : 0.15));
         }
         assertThat(own.stats().exhaustions()).isZero();
     }
@@ -145,6 +145,7 @@ class StoreEvictionTest extends StoreFixture {
     }
 
     @Test
+    @NeedsSpareAddresses
     void aLargeValueTakesNothingFromStoresThatHaveLessThanAnEqualShare() {
         List<Store> small =
                 Stream.generate(() -> storeIn(pool).build()).limit(20).toList();

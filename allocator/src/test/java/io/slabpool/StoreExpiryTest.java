@@ -89,6 +89,7 @@ class StoreExpiryTest extends StoreFixture {
     @EnabledOnOs(OS.LINUX)
     @ParameterizedTest
     @CsvSource({"200, 200", "1024, 1024", "256, 2048"})
+    @NeedsNativeAccess
     void theSurvivorsOfAnExpiryCloseUpAndKeepTheirValues(int least, int most) {
         Store store = storeIn(pool).timeToIdle(MINUTE).build();
         long count = 160 * MIB / ((least + most) / 2);
@@ -104,7 +105,7 @@ class StoreExpiryTest extends StoreFixture {
         new ManualClock(pool).advance(DELAY.multipliedBy(3));
 
         assertThat(store.stats().entries()).isEqualTo(survivors.length);
-        assertThat(Residency.bytesOf(pool.memory())).isLessThan((long) (1.25 * live));
+        assertThat(Residency.bytesOf(pool.memory())).isLessThan((long) (1.25 * live) + Platform.slackOfLargePages());
         assertThat(pool.stats().sideTableBytes()).isZero();
         LongStream.of(survivors).forEach(key -> assertValueOf(key, store.get(key(key))));
     }

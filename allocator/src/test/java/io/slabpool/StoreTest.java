@@ -110,6 +110,7 @@ class StoreTest extends StoreFixture {
     }
 
     @Test
+    @NeedsSpareAddresses
     void anEntryTakesUnderFortyBytesAndAFewPercentBesidesItsKeyAndValue() {
         Store expiring = storeIn(pool)
                 .timeToLive(Duration.ofHours(1))

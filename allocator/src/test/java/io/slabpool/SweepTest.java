@@ -1,7 +1,6 @@
 package io.slabpool;
 
 import static io.slabpool.Bytes.KIB;
-import static io.slabpool.Bytes.MIB;
 import static io.slabpool.Bytes.assertFilled;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -13,9 +12,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A sweep takes its time, and the pool is in use meanwhile. */
+@NeedsNativeAccess
 class SweepTest extends PoolTest {
 
-    private static final long SIZE = 64 * MIB;
+    private static final long SIZE = 32L * 512 * Platform.pageSize(); // 32 calls of the most pages that one releases
     private static final long SLOT = 64 * KIB;
     private static final int SLOTS_PER_SLAB = 16;
     private static final Duration TICK = Duration.ofNanos(10_000);

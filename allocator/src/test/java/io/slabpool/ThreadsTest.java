@@ -33,6 +33,7 @@ class ThreadsTest extends PoolTest {
 
     @ParameterizedTest(name = "virtual: {0}")
     @ValueSource(booleans = {false, true})
+    @NeedsNativeAccess
     void theCachesOfParkedThreadsDrainWithoutTheirHelp(boolean virtual) throws Exception {
         FixedPool pool = open(FixedPool.builder("parked", 64).releaseDelay(Duration.ofDays(1)));
         CountDownLatch filled = new CountDownLatch(200);
@@ -59,6 +60,7 @@ class ThreadsTest extends PoolTest {
 
     @Test
     @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // the loop ignores interrupts
+    @NeedsNativeAccess
     void slotsOnTheirWayOutOfACacheNeverCountAsLive() {
         FixedPool pool = open(FixedPool.builder("counted", 64).cacheSize(4096).releaseDelay(Duration.ZERO));
         long kept = pool.allocate();
@@ -75,6 +77,7 @@ class ThreadsTest extends PoolTest {
     }
 
     @Test
+    @NeedsNativeAccess
     void blocksOutliveTheThreadsThatAllocatedThem() throws Exception {
         FixedPool pool = open(FixedPool.builder("orphans", 64).unattended());
         List<Long> handles = new ArrayList<>();
@@ -95,6 +98,7 @@ class ThreadsTest extends PoolTest {
     }
 
     @Test
+    @NeedsNativeAccess
     void aMillionVirtualThreadsShareAFewCaches() throws Exception {
         FixedPool pool = open(FixedPool.builder("virtual", 64).unattended());
         int atOnce = 1000;
@@ -144,6 +148,7 @@ class ThreadsTest extends PoolTest {
     }
 
     @Test
+    @NeedsNativeAccess
     void virtualThreadsThatRelocateUnderEveryPrecautionDoNotTakeUpAllCarriers() throws Exception {
         FixedPool pool = open(FixedPool.builder("careful", 64)
                 .slabSize(4096)

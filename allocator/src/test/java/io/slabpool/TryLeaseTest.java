@@ -7,6 +7,7 @@ import static io.slabpool.Threads.eventuallyAfterGc;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.util.List;
 import java.util.Objects;
@@ -73,6 +74,7 @@ class TryLeaseTest extends PoolTest {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void anEmptyLeaseNeedsNoRoomAndFreesNobodysBlock(boolean checks) throws InterruptedException {
+        assumeTrue(!checks || Platform.hasNativeAccess(), "guarding views needs native access");
         VariablePool pool =
                 open(VariablePool.builder("io").maxSize(MIB).guardViews(checks).wipeOnFree(checks));
         leaseNothingInEveryWay(pool);

@@ -1,5 +1,6 @@
 package io.slabpool.bench;
 
+import io.slabpool.bench.probe.Locks;
 import io.slabpool.bench.report.Publisher;
 import io.slabpool.bench.report.Table;
 import io.slabpool.bench.run.Jvm;
@@ -35,7 +36,7 @@ public final class Main {
 
               --quick          one JVM for each trial, and smaller bursts
               --baseline PATH  race Slabpool against another build of the engine, given as its classes
-                               or its jar; without a REGEX, in the speed trials
+                               or its jar; without a REGEX, in the speed trials; locks/ counts in both
               --list           print the ids of the trials, and run nothing
               --report         print the tables from stored results, and run nothing
               --publish        also rewrite the tables and charts in docs/
@@ -70,7 +71,7 @@ public final class Main {
         if (baseline && (options.has("publish") || !jmhOptions.isEmpty())) {
             throw new IllegalArgumentException("--baseline goes with neither --publish nor JMH options");
         }
-        List<Table> tables = baseline ? List.of(Suite.baseline()) : Suite.tables();
+        List<Table> tables = baseline ? List.of(Suite.baseline(), Locks.baseline()) : Suite.tables();
         List<Trial> trials = select(tables, options.nonOptionArguments(), baseline ? "^speed/" : "");
         if (options.has("list")) {
             trials.forEach(trial -> IO.println(trial.id()));

@@ -26,7 +26,7 @@ public final class Cache extends SlotStack {
 
     static final int MOST_SLOTS = (1 << 30) - 1;
 
-    /** The most slots that move under one hold of a size class's lock. */
+    /** The most slots that move under one hold of a shard's lock. */
     private static final int MAX_BATCH = 256;
 
     private static final long[] NOTHING = {};
@@ -40,6 +40,7 @@ public final class Cache extends SlotStack {
     private final int classIndex;
 
     private final Usage usage;
+    final Swings swings = new Swings();
 
     /**
      * A thread cache's owner until it gives it up, and a local cache's while it may take the fast path.
@@ -65,6 +66,9 @@ public final class Cache extends SlotStack {
 
     /** Whether the last sample of traffic left the cache with no capacity, or with less than it had earned. */
     boolean stunted;
+
+    /** A hint for the sampler: it has made the pool grow, and none of its samples has ended since. */
+    public boolean growing;
 
     private long lastRefilled;
 
@@ -232,11 +236,17 @@ public final class Cache extends SlotStack {
         if (entries.length <= batch) {
             entries = new long[2 * batch];
         }
+        long committed = sizeClass.committedBytesOfPool();
         int count = sizeClass.refill(entries, batch, lastRefilled, classCaches.isShared());
+        if (sizeClass.committedBytesOfPool() > committed) {
+            growing = true;
+            sampleShift = ASK_THE_SAMPLER;
+        }
         lastRefilled = entries[0];
         restart(count);
         allowRoom();
         misses += Math.min(count, 1);
+        swings.add(this, count);
         return count > 0;
     }
 
@@ -250,10 +260,10 @@ public final class Cache extends SlotStack {
             earn(batchFor(capacity));
         }
         int room = room();
-        if (room == 0) {
-            evictOldest(size()); // only passing through, so not counted
-        } else if (size() > room) {
-            evictions += evictOldest(size() - 1 - room + batchFor(room));
+        if (size() > room) {
+            int evicted = evictOldest(room == 0 ? size() : size() - 1 - room + batchFor(room));
+            evictions += room == 0 ? 0 : evicted; // or they were only passing through
+            swings.add(this, -evicted);
         }
         reserve(Math.min(room - size(), batchFor(room)));
         allowRoom();

@@ -17,6 +17,7 @@ public final class Caches {
     private final CacheDrainer drainer = new CacheDrainer(budget);
     private final PollingLock resizing = new PollingLock();
     private final CacheTable cacheTable;
+    private final Thrashing thrashing;
     private final SizeClassCaches[] allClassCaches;
     private final Geometry geometry;
     private final Slabs slabs;
@@ -38,10 +39,11 @@ public final class Caches {
         this.geometry = classes.geometry();
         this.slabs = classes.slabs();
         this.maxCachedSize = maxCachedSize;
+        this.thrashing = new Thrashing(geometry, slabs);
         CacheTable table = new CacheTable(classes.all().size());
         this.cacheTable = table;
         this.allClassCaches = classes.all().stream()
-                .map(sizeClass -> new SizeClassCaches(sizeClass, table, limitState, budget, clock))
+                .map(sizeClass -> new SizeClassCaches(sizeClass, table, limitState, budget, thrashing, clock))
                 .toArray(SizeClassCaches[]::new);
         setCacheSize(cacheSize);
     }
@@ -62,6 +64,17 @@ public final class Caches {
         return List.of(allClassCaches);
     }
 
+    public Thrashing thrashing() {
+        return thrashing;
+    }
+
+    /** Has each cache ask the sampler again at its next lease. */
+    public void forgetSampling() {
+        for (SizeClassCaches classCaches : allClassCaches) {
+            classCaches.roster.open().forEach(cache -> cache.sampleShift = SlotStack.ASK_THE_SAMPLER);
+        }
+    }
+
     public int cacheSize() {
         return cacheSize;
     }
@@ -69,7 +82,7 @@ public final class Caches {
     public long budgetBytes() {
         return maxCachedSize != Sizing.DERIVED
                 ? maxCachedSize
-                : Sizing.defaultBudget(geometry.maxSize(), slabs.backedBytes(), largestCache);
+                : Sizing.defaultBudget(slabs.maxSize(), slabs.backedBytes(), largestCache);
     }
 
     public boolean areHeldBackByBudget() {
@@ -93,7 +106,7 @@ public final class Caches {
             for (SizeClassCaches classCaches : allClassCaches) {
                 long slotSize = classCaches.sizeClass().blockSize();
                 classCaches.setCeiling(Sizing.ceiling(geometry, slotSize, slots));
-                largest = Math.max(largest, Math.min(classCaches.ceiling(), geometry.maxSize() / slotSize) * slotSize);
+                largest = Math.max(largest, Math.min(classCaches.ceiling(), slabs.maxSize() / slotSize) * slotSize);
             }
             cacheSize = slots;
             largestCache = largest;

@@ -45,6 +45,7 @@ public final class SizeClassCaches {
     private final CacheTable cacheTable;
     private final LimitState limitState;
     private final Budget budget;
+    private final Thrashing thrashing;
     private final LongSupplier clock;
 
     /** The most slots that one cache may earn. */
@@ -54,7 +55,13 @@ public final class SizeClassCaches {
     private volatile int threadCaches;
 
     SizeClassCaches(
-            SizeClass sizeClass, CacheTable cacheTable, LimitState limitState, Budget budget, LongSupplier clock) {
+            SizeClass sizeClass,
+            CacheTable cacheTable,
+            LimitState limitState,
+            Budget budget,
+            Thrashing thrashing,
+            LongSupplier clock) {
+        this.thrashing = thrashing;
         this.sizeClass = sizeClass;
         this.cacheTable = cacheTable;
         this.limitState = limitState;
@@ -84,6 +91,10 @@ public final class SizeClassCaches {
 
     Budget budget() {
         return budget;
+    }
+
+    Thrashing thrashing() {
+        return thrashing;
     }
 
     long now() {
@@ -260,6 +271,7 @@ public final class SizeClassCaches {
         try {
             List<Cache> open = new ArrayList<>(roster.open);
             if (open.remove(cache)) {
+                thrashing.forget(cache);
                 roster = new Roster(open, roster.closed.plus(countsOf(cache)));
                 if (cache.kind == Kind.THREAD && cache.owner != null) {
                     cacheTable.setThreadCache(cache.owner, sizeClass.index(), null);

@@ -47,6 +47,15 @@ public final class Sizing {
         return Math.min(geometry.isFixed() ? cacheSize : cacheSizeFor(slotSize, cacheSize), Cache.MOST_SLOTS);
     }
 
+    /** The reverse: returns a power of two for which the ceiling is at least that many slots. */
+    static int cacheSizeToHold(Geometry geometry, long slotSize, long slots) {
+        int cacheSize = 1;
+        while (ceiling(geometry, slotSize, cacheSize) < slots && cacheSize < 1 << 30) {
+            cacheSize *= 2;
+        }
+        return cacheSize;
+    }
+
     /** Whatever the pool's size, a busy thread can fill one cache of {@code largestCache} bytes. */
     static long defaultBudget(long maxSize, long usedBytes, long largestCache) {
         return Math.max(Math.min(maxSize / 4, BASE_BUDGET + usedBytes / 8), Math.min(largestCache, maxSize));

@@ -27,6 +27,8 @@ import java.lang.invoke.VarHandle;
  */
 abstract class SlotStack extends PollingLock {
 
+    static final byte ASK_THE_SAMPLER = Long.SIZE - 1;
+
     private static final int LONGEST_ARRAY = Integer.MAX_VALUE - 8;
 
     private static final VarHandle TOP = Fields.handle(MethodHandles.lookup(), "top", int.class);
@@ -46,6 +48,9 @@ abstract class SlotStack extends PollingLock {
 
     /** Written only by the user. Statistics read it in a harmless race. */
     long pops;
+
+    /** What the sampler of leases last told this cache. It is here to share the line that a pop has loaded anyway. */
+    public byte sampleShift = ASK_THE_SAMPLER;
 
     /** Where the top would be if nothing had been pushed or popped. Written only by the user. */
     private long restingTop;

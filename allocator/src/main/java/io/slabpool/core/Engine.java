@@ -8,6 +8,7 @@ import io.slabpool.cache.CacheTable;
 import io.slabpool.cache.Caches;
 import io.slabpool.cache.LimitState;
 import io.slabpool.cache.SizeClassCaches;
+import io.slabpool.event.PoolEvents;
 import io.slabpool.housekeeper.Housekeeper;
 import io.slabpool.housekeeper.Upkeep;
 import io.slabpool.leak.LeakLevel;
@@ -15,6 +16,7 @@ import io.slabpool.leak.LeakWatcher;
 import io.slabpool.limit.Admission;
 import io.slabpool.os.ArenaBackEnd;
 import io.slabpool.os.RefusedException;
+import io.slabpool.pressure.Tenant;
 import io.slabpool.slab.Compaction;
 import io.slabpool.slab.SizeClass;
 import io.slabpool.slab.SizeClasses;
@@ -54,10 +56,15 @@ public abstract class Engine {
     public final LeakWatcher leaks;
     public final Upkeep upkeep;
     public final BlockChecks checks;
+    public final Tenant tenant;
+    public final Tuning tuning;
+    public final Sampling sampling = new Sampling(this);
     public final Movables movables = new Movables(this);
     final Messages messages = new Messages(this);
     public final LongAdder rejectedHandles = new LongAdder();
     public final LongAdder relocations = new LongAdder();
+
+    private final PoolEvents events;
 
     // Copies of what the hot paths need, each a load closer.
     public final LimitState limitState;
@@ -77,20 +84,25 @@ public abstract class Engine {
         this.states = slabs.states();
         this.slotMask = states.slotOf(-1);
         this.memory = slabs.memory();
-        this.compaction = new Compaction(classes);
+        this.events = new PoolEvents(settings.name(), this::summary);
+        this.compaction = new Compaction(classes, events);
         this.caches = new Caches(
                 classes, settings.cacheSize(), settings.maxCachedSize(), settings.clock(), this::roomWasMade);
         this.limitState = caches.limitState();
         this.cacheTable = caches.cacheTable();
-        this.admission = new Admission(settings.name(), classes, compaction, caches);
+        this.admission = new Admission(settings.name(), classes, compaction, caches, events);
         this.stores = new Stores(settings.name(), classes, limitState, admission, this::afterGivingToSlabs);
         this.leakLevel = settings.leakLevel();
-        this.leaks = new LeakWatcher(settings.name());
+        this.leaks =
+                new LeakWatcher(settings.name(), leakLevel, settings.geometry().maxSize());
         this.checks = new BlockChecks(settings, slabs);
         this.checksBlocks = checks.needed;
         this.upkeep = new Upkeep(
                 settings.name(), classes, compaction, caches, stores, leaks, settings.pace(), settings.clock());
+        this.tenant = new Tenant(classes, stores, upkeep, events);
+        this.tuning = new Tuning(this);
         if (settings.attended()) {
+            events.open();
             Housekeeper.add(upkeep);
         }
     }
@@ -114,6 +126,10 @@ public abstract class Engine {
 
     public final String name() {
         return settings.name();
+    }
+
+    public final long maxSize() {
+        return slabs.maxSize();
     }
 
     public final void free(long handle) {
@@ -188,12 +204,6 @@ public abstract class Engine {
         return upkeep.trim();
     }
 
-    /** Takes a valid size. */
-    protected final void resizeCaches(int slots) {
-        StackRoom.ensure();
-        caches.setCacheSize(slots);
-    }
-
     public final String describeLiveBlocks() {
         StackRoom.ensure();
         return messages.liveBlocks(Occupancy.of(this));
@@ -204,10 +214,12 @@ public abstract class Engine {
         if (!admission.close()) {
             return;
         }
+        tenant.close();
+        events.close();
         Housekeeper.remove(upkeep);
         stores.close();
         leaks.report();
-        trimOrWarn();
+        upkeep.trimOrWarn();
         Occupancy stats = Occupancy.of(this);
         if (stats.liveBlocks() > 0) {
             Log.warn(messages.closedWithLiveBlocks(stats));
@@ -342,7 +354,8 @@ public abstract class Engine {
         if (!admission.isClosed()) {
             admission.roomWasMade();
         } else if (Long.bitCount(classes.takenSlots()) <= 1) {
-            trimOrWarn(); // the housekeeper has gone, so do its work each time the blocks that are left have halved
+            upkeep.trimOrWarn(); // the housekeeper has gone, so do its work each time the blocks that are left have
+            // halved
         }
     }
 
@@ -379,11 +392,15 @@ public abstract class Engine {
         return settings.failures().invalidHandle().apply(messages.rejected(handle));
     }
 
-    private void trimOrWarn() {
-        try {
-            trim();
-        } catch (IllegalStateException refused) {
-            Log.warn(String.valueOf(refused.getMessage()));
-        }
+    private PoolEvents.Summary summary() {
+        Occupancy now = Occupancy.of(this);
+        return new PoolEvents.Summary(
+                now.usedBytes(),
+                now.cachedBytes(),
+                slabs.committedBytes(),
+                maxSize(),
+                now.liveBlocks(),
+                slabs.releasedBytes(),
+                admission.exhaustions());
     }
 }

@@ -63,17 +63,22 @@ public class FixedEngine extends Engine {
         requireNonNull(handles, "handles");
         StackRoom.ensure();
         admission.checkOpen();
+        long bytes = handles.length * slotSize;
         int count = 0;
         try {
-            for (count = allocateInBulk(handles, 0);
-                    count < handles.length;
-                    count = allocateInBulk(handles, count + 1)) {
-                handles[count] = allocate(); // which refills the cache
+            if (handles.length <= maxSize() / slotSize) { // or it would fill the pool for nothing
+                count = allocateInBulk(handles, 0);
+                while (count < handles.length && (handles[count] = tryAllocate()) != NONE) { // which refills the cache
+                    count = allocateInBulk(handles, count + 1);
+                }
             }
         } finally {
             if (count < handles.length) {
                 takeBack(handles, count);
             }
+        }
+        if (count < handles.length) {
+            orThrow(NONE, bytes, 0);
         }
     }
 

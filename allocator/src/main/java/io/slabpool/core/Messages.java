@@ -5,6 +5,7 @@ import io.slabpool.leak.BlockHistory;
 import io.slabpool.os.ArenaBackEnd;
 import io.slabpool.os.RefusedException;
 import io.slabpool.slab.SlotStates;
+import io.slabpool.support.Sizes;
 import org.jspecify.annotations.Nullable;
 
 /** What a pool says when it cannot be built as asked, refuses a call, or has blocks that are still live. */
@@ -37,6 +38,14 @@ public final class Messages {
                 + " and 'madvise' or 'always' in /sys/kernel/mm/transparent_hugepage/enabled.";
     }
 
+    static String overpromised(String poolName, long promised, long memory) {
+        return "With pool '" + poolName + "', the pools' limits and the heap come to " + Sizes.roundedUp(promised)
+                + ", more than the " + Sizes.roundedDown(memory)
+                + " of this container or machine, so the process may be"
+                + " killed before a pool reaches its limit. -XX:MaxDirectMemorySize does not cover pools: lower max-size or"
+                + " -Xmx, or give the container more memory.";
+    }
+
     static String cannotGuard(String poolName) {
         Module module = Messages.class.getModule();
         return "Pool '" + poolName + "' has guard-views, which needs native access. Turn it off, or start the JVM with"
@@ -45,7 +54,7 @@ public final class Messages {
 
     String exhausted(long size, long waitedNanos) {
         Occupancy reading = read();
-        long maxSize = pool.settings.geometry().maxSize();
+        long maxSize = pool.maxSize();
         int pending = pool.admission.pending();
         long unused = maxSize - reading.usedBytes() - reading.cachedBytes();
         return "Pool '" + pool.name() + "' has no room for " + size + " bytes"
@@ -55,7 +64,7 @@ public final class Messages {
                 + maxSize + " bytes"
                 + (pending > 0 ? "; " + pending + " waiting threads come first" : "")
                 + (reading.cachedBytes() > 0 ? "; " + reading.cachedBytes() + " bytes lie in caches" : "")
-                + (pending == 0 && unused - size > maxSize / 16 ? survivors(size, unused) : "");
+                + (pending == 0 && size <= maxSize && unused - size > maxSize / 16 ? survivors(size, unused) : "");
     }
 
     private String survivors(long size, long unused) {
@@ -63,9 +72,7 @@ public final class Messages {
             return ""; // the rest is padding
         }
         return ". The other " + unused + " bytes are out of reach, because scattered survivors "
-                + (pool.slabs.mayFit(size)
-                                && pool.slabs.backedBytes() + size
-                                        <= pool.settings.geometry().maxSize()
+                + (pool.slabs.mayFit(size) && pool.slabs.backedBytes() + size <= pool.maxSize()
                         ? "leave no run of free addresses that is long enough"
                         : "keep pages that are mostly vacant, and a page serves blocks of one size")
                 + ". Make long-lived blocks movable, relocate them or give them a pool of their own, or raise max-size.";
@@ -93,7 +100,7 @@ public final class Messages {
 
     String rejected(long[] handles, int first, int count) {
         return count + " of " + handles.length
-                + " handles were invalid, and the others are freed. The first is at index " + first + ". "
+                + " handles were invalid, and any others are freed. The first is at index " + first + ". "
                 + rejected(handles[first]);
     }
 

@@ -63,7 +63,7 @@ final class Reallocation implements Request {
         long result;
         if (sizeClass == Slab.LARGE) {
             result = pool.limitState.isOpen() ? attempt(false) : NONE;
-            result = result != NONE ? result : pool.admission.take(this);
+            result = result != NONE ? result : pool.admission.take(this, isLarge() ? size - slab.blockSize() : size);
         } else {
             result = pool.take(sizeClass);
             result = result != NONE ? result : pool.admission.take(size, false);

@@ -4,17 +4,13 @@ import static io.slabpool.slab.SlotStates.NONE;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache;
-import io.slabpool.leak.LeakLevel;
-import io.slabpool.leak.LeakWatcher;
 import io.slabpool.slab.SizeLadder;
 import io.slabpool.slab.Slab;
 import io.slabpool.slab.UnitTable;
 import io.slabpool.support.StackRoom;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.BooleanSupplier;
-import org.jspecify.annotations.Nullable;
 
 /** A request's size picks its size class, and a block's slab remembers it, so {@code free} needs no size. */
 public class VariableEngine extends Engine {
@@ -81,11 +77,11 @@ public class VariableEngine extends Engine {
         return SizeLadder.rungAbove((size - 1) | alignmentMask);
     }
 
+    /** A size that was valid before {@code max-size} was lowered is no mistake of the caller's, and is merely refused. */
     public final void checkSize(long size) {
-        long maxSize = settings.geometry().maxSize();
-        if (size < 1 || size > maxSize) {
+        if (size < 1 || size > slabs.highestMaxSize()) {
             throw new IllegalArgumentException("Pool '" + name() + "' cannot allocate " + size
-                    + " bytes: the size must be from 1 to max-size (" + maxSize + " bytes)");
+                    + " bytes: the size must be from 1 to max-size (" + maxSize() + " bytes)");
         }
     }
 
@@ -143,16 +139,6 @@ public class VariableEngine extends Engine {
 
     /** Caps a block that is taken ahead of need, so that a small pool is not filled by room that nobody uses. */
     public final long modest(long blockSize) {
-        return Math.clamp(Long.highestOneBit(settings.geometry().maxSize()) / 64, 1, blockSize);
-    }
-
-    /** Watches an owner that has no block yet, as often as a lease would be watched. */
-    public final LeakWatcher.@Nullable Watch watch(Object owner, LeakWatcher.Kind kind) {
-        if (leakLevel == LeakLevel.FULL) {
-            return leaks.watch(owner, kind, 0);
-        }
-        boolean sampled = leakLevel == LeakLevel.SAMPLED
-                && LeakWatcher.isSample(ThreadLocalRandom.current().nextLong());
-        return sampled ? leaks.sample(owner, kind, 0) : null;
+        return Math.clamp(Long.highestOneBit(maxSize()) / 64, 1, blockSize);
     }
 }

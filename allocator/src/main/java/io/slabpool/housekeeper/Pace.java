@@ -23,9 +23,15 @@ public record Pace(Duration releaseDelay, double compactionShare) {
     /** How long compaction runs before it rests. */
     static final long STINT = TimeUnit.MICROSECONDS.toNanos(500);
 
+    private static final Duration HURRIED_DELAY = Duration.ofMillis(500);
     private static final long SHORTEST_GAP = TimeUnit.MILLISECONDS.toNanos(1);
     private static final long LONGEST_PATIENCE = TimeUnit.MILLISECONDS.toNanos(1500);
     private static final long LONGEST_REST = TimeUnit.MILLISECONDS.toNanos(5);
+
+    /** For a pool that has more committed than its {@code max-size} now allows. */
+    Pace hurried() {
+        return releaseDelay.compareTo(HURRIED_DELAY) <= 0 ? this : new Pace(HURRIED_DELAY, compactionShare);
+    }
 
     long gap() {
         return Math.max(TimeUnit.NANOSECONDS.convert(releaseDelay) / SWEEPS_PER_DELAY, SHORTEST_GAP);

@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 /** One pool's chore for the housekeeper: expiring, sweeping, compacting and releasing, each at its {@link Pace}. */
 public final class Upkeep implements Housekeeper.Chore {
 
+    private static final long MOVED_BETWEEN_RELEASES = 2 << 20;
+
     /** Keeps sweeps and trims apart, and guards the schedule. No allocation or free on an open pool waits for it. */
     final PollingLock lock = new PollingLock();
 
@@ -36,11 +38,12 @@ public final class Upkeep implements Housekeeper.Chore {
     private Compaction.@Nullable Pass pass;
     private long lastStint;
     private long restAfterStint;
+    private long movedAtLastRelease;
 
     /** Whether the last release was refused, so that trying again need not be hurried. */
     private boolean refused;
 
-    private boolean refusalLogged;
+    private volatile boolean refusalLogged;
 
     public Upkeep(
             String poolName,
@@ -73,7 +76,7 @@ public final class Upkeep implements Housekeeper.Chore {
 
     @Override
     public long run(long now) {
-        leaks.report();
+        leaks.tend(caches);
         long untilExpiry = stores.tend(); // first, so that what it frees is seen to be work
         return Math.min(untilExpiry, tendSlabs(now));
     }
@@ -103,26 +106,38 @@ public final class Upkeep implements Housekeeper.Chore {
 
     @Override
     public long patience() {
-        return pace.patience();
+        return paceOfRelease().patience();
+    }
+
+    /** As {@link #trim}, for a caller who is in a hurry for the memory, and can do nothing about a refusal. */
+    public long trimOrWarn() {
+        try {
+            return trim(true);
+        } catch (IllegalStateException e) {
+            if (!refusalLogged) {
+                refusalLogged = true;
+                Log.warn(String.valueOf(e.getMessage()));
+            }
+            return 0;
+        }
     }
 
     /** Compacts, releases all that is vacant, and returns how many bytes that was. */
     public long trim() {
+        return trim(false);
+    }
+
+    private long trim(boolean hurried) {
         lock.lock();
         try {
             long before = slabs.releasedBytes();
             caches.reset();
             classes.sweep();
-            compaction.runUntil(Tolerance.LOW, () -> false);
-            slabs.age(0);
-            RefusedException refusal = null;
-            while (slabs.releasesDue() > 0) {
-                try {
-                    slabs.releaseNext();
-                } catch (RefusedException e) {
-                    refusal = e;
-                }
+            if (hurried) {
+                releaseAll();
             }
+            compaction.runUntil(Tolerance.LOW, () -> hurried && releaseOnTheWay());
+            RefusedException refusal = releaseAll();
             if (refusal != null) {
                 throw new IllegalStateException(refusal(refusal), refusal);
             }
@@ -132,11 +147,38 @@ public final class Upkeep implements Housekeeper.Chore {
         }
     }
 
+    /** A container that is about to be killed cannot wait for the end of a long compaction. */
+    private boolean releaseOnTheWay() {
+        if (compaction.movedBytes() - movedAtLastRelease >= MOVED_BETWEEN_RELEASES) {
+            releaseAll(); // a refusal will come again at the end
+        }
+        return false;
+    }
+
+    private @Nullable RefusedException releaseAll() {
+        movedAtLastRelease = compaction.movedBytes();
+        slabs.age(0);
+        RefusedException refusal = null;
+        while (slabs.releasesDue() > 0) {
+            try {
+                slabs.releaseNext();
+            } catch (RefusedException e) {
+                refusal = e;
+            }
+        }
+        return refusal;
+    }
+
+    private Pace paceOfRelease() {
+        return slabs.owesPages() ? pace.hurried() : pace;
+    }
+
     private boolean hasWork() {
         return caches.needSweep() || (slabs.needsSweep() && !refused);
     }
 
     private long untilSweepOrRelease(long now) {
+        Pace pace = paceOfRelease();
         int releases = slabs.releasesDue();
         if (releases > 0) {
             return pace.restBeforeRelease(lastRelease - lastSweep, releases) - (now - lastRelease);

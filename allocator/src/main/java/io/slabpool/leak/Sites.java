@@ -2,11 +2,13 @@ package io.slabpool.leak;
 
 import io.slabpool.os.PollingLock;
 import io.slabpool.support.StackRoom;
+import java.lang.StackWalker.StackFrame;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Numbers the places that call a pool, so that a block remembers its own in two bytes. Sites are kept as text, which
@@ -19,25 +21,41 @@ final class Sites {
 
     private static final int MAX_SITES = 4096;
     private static final int FRAMES = 16;
+    private static final long MIXER = 0x9E3779B97F4A7C15L;
     private static final StackWalker WALKER = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
+    static {
+        new Sites().capture(); // which initializes the JDK's classes for it while there is stack to spare
+    }
+
+    /** A hash of each frame's place leads to the site, since making the text is most of the cost. */
+    private final Map<Long, Character> numbers = new HashMap<>();
+
     private final PollingLock lock = new PollingLock();
-    private final Map<String, Character> numbers = new HashMap<>();
-    private final List<String> traces = new ArrayList<>(List.of("\n\tat a site that was not recorded"));
+    private final List<List<String>> frames = new ArrayList<>(List.of(List.of("a site that was not recorded")));
 
     /** Returns the number of the place from which the pool was called. */
     char capture() {
         StackRoom.ensure();
-        String trace = WALKER.walk(frames -> frames.dropWhile(Sites::isEngine)
-                .limit(FRAMES)
-                .map(frame -> "\n\tat " + frame.toStackTraceElement())
-                .collect(Collectors.joining()));
-        return lock.holding(() -> numberOf(trace));
+        List<StackFrame> callers = WALKER.walk(Sites::callers);
+        long hash = 0;
+        for (StackFrame frame : callers) {
+            hash = (hash + frame.getClassName().hashCode()) * MIXER;
+            hash = (hash + frame.getMethodName().hashCode()) * MIXER + frame.getByteCodeIndex();
+        }
+        Long key = hash;
+        Character known = lock.<@Nullable Character>holding(
+                () -> numbers.getOrDefault(key, frames.size() < MAX_SITES ? null : UNKNOWN));
+        return known != null ? known : add(key, callers);
+    }
+
+    List<String> frames(char site) {
+        return lock.holding(() -> frames.get(site));
     }
 
     /** Returns a site's frames, each on a new line. */
     String trace(char site) {
-        return lock.holding(() -> traces.get(site));
+        return "\n\tat " + String.join("\n\tat ", frames(site));
     }
 
     /** Returns a paragraph for each site, that starts with its count and the verb. */
@@ -48,22 +66,27 @@ final class Sites {
         return text.toString();
     }
 
-    private char numberOf(String trace) {
-        Character known = numbers.get(trace);
-        if (known != null) {
-            return known;
-        }
-        if (traces.size() == MAX_SITES) {
-            return UNKNOWN;
-        }
-        char site = (char) traces.size();
-        traces.add(trace);
-        numbers.put(trace, site);
-        return site;
+    private char add(Long key, List<StackFrame> callers) {
+        List<String> text = callers.stream()
+                .map(frame -> frame.toStackTraceElement().toString())
+                .toList();
+        return lock.holding(() -> {
+            if (frames.size() < MAX_SITES && !text.isEmpty() && !numbers.containsKey(key)) {
+                frames.add(text);
+                numbers.put(key, (char) (frames.size() - 1));
+            }
+            return numbers.getOrDefault(key, UNKNOWN);
+        });
+    }
+
+    private static List<StackFrame> callers(Stream<StackFrame> stack) {
+        return stack.dropWhile(frame -> isEngine(frame) || frame.getClassName().startsWith("java.lang.foreign."))
+                .limit(FRAMES)
+                .toList();
     }
 
     /** An application's classes may share our package name, but not our jar as well. */
-    private static boolean isEngine(StackWalker.StackFrame frame) {
+    private static boolean isEngine(StackFrame frame) {
         Class<?> type = frame.getDeclaringClass();
         return type.getName().startsWith("io.slabpool.")
                 && type.getProtectionDomain().equals(Sites.class.getProtectionDomain());

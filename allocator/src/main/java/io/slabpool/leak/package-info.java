@@ -1,4 +1,4 @@
-/** Remembers where blocks were allocated and freed, and reports those that never are. */
+/** Remembers where blocks were allocated and freed: who holds them now, and who has lost them. */
 @NullMarked
 package io.slabpool.leak;
 

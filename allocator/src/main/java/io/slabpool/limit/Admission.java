@@ -4,6 +4,7 @@ import static io.slabpool.slab.SlotStates.NONE;
 
 import io.slabpool.cache.Caches;
 import io.slabpool.cache.LimitState;
+import io.slabpool.event.PoolEvents;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.Compaction;
 import io.slabpool.slab.SizeClasses;
@@ -24,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * <p>While anyone searches or waits, the limit state is shut and the caches are empty. That sends every allocation
  * here, where none can overtake a waiter, and makes every free call {@link #roomWasMade}. A search that fails leaves
  * the pool exhausted, and until the next free the same request is refused on the strength of {@link RefusedSizes}.
+ *
+ * <p>It also stays shut while the pool is <em>overdrawn</em>: {@code max-size} has been lowered, and its slabs have more
+ * slots at hand than may now be in use. Each request is then weighed against the blocks that are live.
  */
 public final class Admission {
 
@@ -33,10 +37,12 @@ public final class Admission {
     private static final class Waiter {
         final Thread thread = Thread.currentThread();
         final Request request;
+        final long bytes;
         final BooleanSupplier calledOff;
         volatile long handle = NONE;
 
-        Waiter(Request request, BooleanSupplier calledOff) {
+        Waiter(Request request, long bytes, BooleanSupplier calledOff) {
+            this.bytes = bytes;
             this.request = request;
             this.calledOff = calledOff;
         }
@@ -58,6 +64,7 @@ public final class Admission {
     private final Caches caches;
     private final LimitState limitState;
     private final Scavenger scavenger;
+    private final PoolEvents events;
 
     final PollingLock lock = new PollingLock();
 
@@ -69,12 +76,14 @@ public final class Admission {
     private volatile int pending;
     private volatile @Nullable Waiter first;
     private volatile boolean closed;
+    boolean overdrawn;
     private long lastExhaustion;
 
     /** The exhaustion that is to follow this hold of the lock, if any. */
     private long nextExhaustion = LimitState.NOT_EXHAUSTED;
 
-    public Admission(String poolName, SizeClasses classes, Compaction compaction, Caches caches) {
+    public Admission(String poolName, SizeClasses classes, Compaction compaction, Caches caches, PoolEvents events) {
+        this.events = events;
         this.poolName = poolName;
         this.classes = classes;
         this.caches = caches;
@@ -114,37 +123,37 @@ public final class Admission {
         int sizeClass = classes.classFor(size);
         RefusedSizes last = refused;
         if (othersStillWait() || (last.refuses(sizeClass, size) && last.exhaustion == limitState.exhaustion())) {
-            return counted(NONE);
+            return counted(NONE, size);
         }
         StackRoom.ensure();
         lock.lock();
         try {
-            long handle = search(requestFor(size, movable));
+            long handle = search(requestFor(size, movable), classes.rounded(size), false);
             if (nextExhaustion != LimitState.NOT_EXHAUSTED) {
                 refused = (refused.exhaustion == nextExhaustion ? refused : new RefusedSizes(nextExhaustion))
                         .alsoRefusing(sizeClass, size);
             }
-            return counted(handle);
+            return counted(handle, size);
         } finally {
             unlock();
         }
     }
 
-    /** The same for any request, which runs while nobody else searches. */
-    public long take(Request request) {
+    /** The same for any request for so many more bytes, which runs while nobody else searches. */
+    public long take(Request request, long bytes) {
         lock.lock();
         try {
-            return counted(search(request));
+            return counted(search(request, bytes, false), bytes);
         } finally {
             unlock();
         }
     }
 
     /** The same for a caller that can make room by itself. A refusal is no exhaustion, and a closed pool just refuses. */
-    public long takeQuietly(Request request) {
+    public long takeQuietly(Request request, long bytes) {
         lock.lock();
         try {
-            return closed ? NONE : search(request);
+            return closed ? NONE : search(request, bytes, true);
         } finally {
             unlock();
         }
@@ -160,10 +169,10 @@ public final class Admission {
             return take(size, false);
         }
         StackRoom.ensure();
-        Waiter waiter = new Waiter(requestFor(size, false), calledOff);
+        Waiter waiter = new Waiter(requestFor(size, false), classes.rounded(size), calledOff);
         lock.lock();
         try {
-            long handle = search(waiter.request);
+            long handle = search(waiter.request, waiter.bytes, false);
             if (handle != NONE) {
                 return handle;
             }
@@ -172,7 +181,7 @@ public final class Admission {
             unlock();
         }
         long handle = await(waiter, nanos);
-        return calledOff.getAsBoolean() ? handle : counted(handle);
+        return calledOff.getAsBoolean() ? handle : counted(handle, size);
     }
 
     /**
@@ -202,6 +211,23 @@ public final class Admission {
         }
     }
 
+    /** Changes {@code max-size}. Waiting threads get the room that this makes, or give up if they can never fit. */
+    public void setMaxSize(long bytes) {
+        lock.lock();
+        try {
+            classes.slabs().setMaxSize(bytes);
+            overdrawn = classes.slabs().isOverdrawn();
+            if (overdrawn) {
+                limitState.shut();
+                caches.drain();
+            }
+            serve();
+            waiters.forEach(waiter -> LockSupport.unpark(waiter.thread));
+        } finally {
+            unlock();
+        }
+    }
+
     /** Returns false if the pool was closed already. */
     public boolean close() {
         lock.lock();
@@ -226,12 +252,20 @@ public final class Admission {
         return lastResort -> classes.take(size, movable, lastResort);
     }
 
-    private long search(Request request) {
+    private boolean canEverFit(long bytes) {
+        return bytes <= classes.slabs().maxSize();
+    }
+
+    private boolean isWithinMaxSize(long bytes) {
+        return canEverFit(overdrawn ? classes.takenBytes() + bytes : bytes);
+    }
+
+    private long search(Request request, long bytes, boolean canEvict) {
         checkOpen();
         if (limitState.hasSeenFree()) {
             serve();
         }
-        if (!waiters.isEmpty()) {
+        if (!waiters.isEmpty() || !isWithinMaxSize(bytes)) {
             return NONE;
         }
         long handle = request.attempt(false);
@@ -243,7 +277,7 @@ public final class Admission {
             caches.drain();
         }
         boolean allDrained = !caches.someAreOutOfReach(); // first, since a sweep may close a dead thread's at any time
-        handle = scavenger.findRoom(request);
+        handle = scavenger.findRoom(request, bytes, canEvict);
         if (handle == NONE && allDrained) {
             nextExhaustion = exhaustion != LimitState.NOT_EXHAUSTED ? exhaustion : ++lastExhaustion;
         }
@@ -254,7 +288,8 @@ public final class Admission {
         long start = System.nanoTime();
         boolean interrupted = false;
         try {
-            for (long left = nanos; left > 0 && waiter.stillWaits() && !closed && !interrupted; ) {
+            for (long left = nanos;
+                    left > 0 && waiter.stillWaits() && canEverFit(waiter.bytes) && !closed && !interrupted; ) {
                 LockSupport.parkNanos(this, Math.min(left, recheck));
                 interrupted = Thread.interrupted();
                 left = nanos - (System.nanoTime() - start);
@@ -303,7 +338,7 @@ public final class Admission {
             limitState.shut(); // it is already, but this forgets the frees that the attempts below will see
         }
         for (Waiter next = waiters.peek(); next != null && !closed; next = waiters.peek()) {
-            long handle = scavenger.findRoom(next.request);
+            long handle = isWithinMaxSize(next.bytes) ? scavenger.findRoom(next.request, next.bytes, false) : NONE;
             if (handle == NONE) {
                 break;
             }
@@ -314,9 +349,10 @@ public final class Admission {
         }
     }
 
-    private long counted(long handle) {
+    private long counted(long handle, long size) {
         if (handle == NONE) {
             exhaustions.increment();
+            events.exhausted(size, classes.slabs().maxSize(), pending);
         }
         return handle;
     }
@@ -324,7 +360,8 @@ public final class Admission {
     void unlock() {
         pending = waiters.size();
         first = waiters.peek();
-        if (waiters.isEmpty() && !closed) {
+        overdrawn = overdrawn && classes.slabs().isOverdrawn();
+        if (waiters.isEmpty() && !closed && !overdrawn) {
             if (nextExhaustion != LimitState.NOT_EXHAUSTED) {
                 limitState.beginExhaustion(nextExhaustion);
             } else {

@@ -5,6 +5,7 @@ import static io.slabpool.slab.SlotStates.NONE;
 import io.slabpool.slab.Compaction;
 import io.slabpool.slab.Compaction.Tolerance;
 import io.slabpool.slab.SizeClasses;
+import java.util.function.BooleanSupplier;
 
 /**
  * The policy for finding room once the caches are empty: the cheapest means first, and none that the request does not
@@ -12,8 +13,12 @@ import io.slabpool.slab.SizeClasses;
  */
 record Scavenger(SizeClasses classes, Compaction compaction) {
 
-    /** Returns what the request got, or {@code NONE} if no means helps. */
-    long findRoom(Request request) {
+    /**
+     * Returns what the request got, or {@code NONE} if no means helps.
+     *
+     * @param canEvict whether the caller can make room by itself
+     */
+    long findRoom(Request request, long bytes, boolean canEvict) {
         long handle = request.attempt(false);
         if (handle == NONE && !classes.geometry().isFixed()) { // a fixed pool has no other size to take pages from
             classes.sweep();
@@ -22,7 +27,11 @@ record Scavenger(SizeClasses classes, Compaction compaction) {
         }
         if (handle == NONE) {
             long[] found = {NONE};
-            compaction.runUntil(Tolerance.NONE, () -> (found[0] = request.attempt(false)) != NONE);
+            BooleanSupplier fits = () -> (found[0] = request.attempt(false)) != NONE;
+            compaction.runUntil(Tolerance.NONE, fits);
+            if (found[0] == NONE && isWorthASlide(bytes, canEvict)) {
+                compaction.slideUntil(fits);
+            }
             handle = found[0];
         }
         if (handle == NONE) {
@@ -30,5 +39,11 @@ record Scavenger(SizeClasses classes, Compaction compaction) {
             handle = request.attempt(true);
         }
         return handle;
+    }
+
+    /** Moving whole slabs makes no room but joins gaps, and for a small block evicting is cheaper. */
+    private boolean isWorthASlide(long bytes, boolean canEvict) {
+        return (!canEvict || bytes > classes.geometry().slabSize())
+                && classes.takenBytes() + bytes <= classes.slabs().maxSize();
     }
 }

@@ -7,7 +7,7 @@ import java.lang.foreign.MemorySegment;
  * The portable back end: everything is allocated up front and nothing goes back until the garbage collector finds the
  * last view gone.
  *
- * @param cause why {@code mmap} is not in use
+ * @param cause why the operating system is not called
  * @param remedy how to get it
  */
 public record ArenaBackEnd(String cause, String remedy) implements BackEnd {

@@ -5,9 +5,9 @@ import java.lang.foreign.MemorySegment;
 /** Where memory comes from, and how it goes back. */
 public interface BackEnd {
 
-    /** Returns {@code mmap} where this JVM may call it, and the arena back end elsewhere. */
+    /** Returns the operating system's own where this JVM may call it, and the arena back end elsewhere. */
     static BackEnd best() {
-        return BackEnds.BEST;
+        return BackEnds.best;
     }
 
     String name();
@@ -33,11 +33,16 @@ public interface BackEnd {
     boolean canRelease();
 
     /**
-     * Gives whole pages back. They stay mapped, and read as zeros.
+     * Gives whole pages back. They stay mapped.
      *
      * @throws RefusedException if the operating system keeps them
      */
     void release(MemorySegment pages);
+
+    /** Whether released pages read as zeros. If not, they may hold anything until they are written. */
+    default boolean releasesToZeros() {
+        return true;
+    }
 
     /** Returns a back end whose pages are transparent huge pages, or this one if it has none to offer. */
     default BackEnd withHugePages() {

@@ -49,8 +49,8 @@ public final class Backoff {
         Thread thread = Thread.currentThread();
         if (!thread.isVirtual() && !thread.isInterrupted()) {
             LockSupport.parkNanos(micros * 1000L);
-        } else if (BackEnds.LIBC != null) {
-            BackEnds.LIBC.sleep(micros);
+        } else if (BackEnds.SYSTEM != null) {
+            BackEnds.SYSTEM.sleep(micros);
         } else {
             Thread.onSpinWait();
         }

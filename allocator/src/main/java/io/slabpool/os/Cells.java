@@ -26,7 +26,7 @@ public final class Cells {
 
     @SuppressWarnings("restricted")
     private static final @Nullable MemorySegment ADDRESS_SPACE =
-            BackEnd.best() instanceof MmapBackEnd ? MemorySegment.NULL.reinterpret(Long.MAX_VALUE) : null;
+            BackEnds.SYSTEM != null ? MemorySegment.NULL.reinterpret(Long.MAX_VALUE) : null;
 
     private static final VarHandle CELL = JAVA_INT.varHandle();
 

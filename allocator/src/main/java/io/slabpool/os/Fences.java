@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class Fences {
 
     private static final @Nullable Libc MEMBARRIER =
-            BackEnds.LIBC != null && BackEnds.LIBC.registerMembarrier() ? BackEnds.LIBC : null;
+            BackEnds.SYSTEM instanceof Libc libc && libc.registerMembarrier() ? libc : null;
 
     /** A sandbox may forbid the call after startup, when code has been compiled with the light fence. */
     private static volatile boolean refused;

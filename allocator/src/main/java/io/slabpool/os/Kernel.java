@@ -10,6 +10,8 @@ final class Kernel {
 
     private static final String ADDRESS_LIMIT = "Max address space";
 
+    private static final int LONGEST_FILE = 8 << 20;
+
     private Kernel() {}
 
     /** Returns the process's {@code ulimit -v} in bytes. */
@@ -47,9 +49,23 @@ final class Kernel {
         }
     }
 
-    private static String read(String file) {
+    /** Returns the machine's memory in bytes, or 0. */
+    static long memoryTotal() {
+        return 1024 * numberOr(0, valueOf("MemTotal:", read("/proc/meminfo")));
+    }
+
+    /** Returns the second word of the line that starts with a key, or nothing. */
+    static String valueOf(String key, String lines) {
+        return lines.lines()
+                .filter(line -> line.startsWith(key + " "))
+                .map(line -> line.substring(key.length()).strip().split(" ", 2)[0])
+                .findFirst()
+                .orElse("");
+    }
+
+    static String read(String file) {
         try (InputStream in = new FileInputStream(file)) { // unlike a channel, it ignores interrupts
-            return new String(in.readAllBytes(), StandardCharsets.US_ASCII).strip();
+            return new String(in.readNBytes(LONGEST_FILE), StandardCharsets.UTF_8).strip();
         } catch (IOException _) {
             return "";
         }

@@ -4,7 +4,6 @@ import static java.lang.foreign.ValueLayout.ADDRESS;
 import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
-import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout.PathElement;
@@ -12,9 +11,9 @@ import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandle;
 import java.util.Arrays;
 
-/** The few calls that the engine makes to the C library, on 64-bit Linux and macOS. Pointers travel as {@code long}. */
+/** The calls on 64-bit Linux and macOS. Only {@code syscall} is variadic, which matters on Apple's arm64, and only Linux calls it. */
 @SuppressWarnings("restricted")
-final class Libc {
+final class Libc implements SystemCalls {
 
     private static final int PROT_READ_WRITE = 0x3;
     private static final int MAP_PRIVATE = 0x2;
@@ -28,6 +27,10 @@ final class Libc {
     private static final int MADV_NOHUGEPAGE = 15;
     private static final long MEMBARRIER_PRIVATE_EXPEDITED = 1 << 3;
     private static final long MEMBARRIER_REGISTER_PRIVATE_EXPEDITED = 1 << 4;
+
+    /** Under {@code ulimit -v}, the share of the limit that one pool may take for addresses it does not need. */
+    private static final int SPARE_SHARE = 32;
+
     private static final long FAILED = -1;
     private static final long UNKNOWN = -1;
 
@@ -40,6 +43,7 @@ final class Libc {
 
     private final boolean linux;
     private final int mapFlags;
+    private final long spareAddresses = Kernel.forbidsOvercommit() ? 0 : Kernel.addressLimit() / SPARE_SHARE;
     private final MethodHandle mmap = function(
             "mmap", FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG));
     private final MethodHandle munmap = function("munmap", FunctionDescriptor.of(JAVA_INT, JAVA_LONG, JAVA_LONG));
@@ -58,30 +62,47 @@ final class Libc {
         this.mapFlags = MAP_PRIVATE | mapFlags;
     }
 
-    /**
-     * Links the functions.
-     *
-     * @throws UnsupportedOperationException on any other platform
-     * @throws IllegalCallerException if native access is denied
-     */
-    static Libc link() {
-        String os = System.getProperty("os.name", "");
-        String arch = System.getProperty("os.arch", "");
-        if (ADDRESS.byteSize() == Long.BYTES && os.equals("Linux")) {
-            int noReserve = arch.startsWith("ppc") ? MAP_NORESERVE_LINUX_POWER : MAP_NORESERVE_LINUX;
-            return new Libc(true, MAP_ANONYMOUS_LINUX | noReserve);
-        }
-        if (os.startsWith("Mac")) {
-            return new Libc(false, MAP_ANONYMOUS_MACOS);
-        }
-        throw new UnsupportedOperationException("mmap is not supported on " + os + " " + arch);
+    static Libc ofLinux() {
+        boolean power = System.getProperty("os.arch", "").startsWith("ppc");
+        return new Libc(true, MAP_ANONYMOUS_LINUX | (power ? MAP_NORESERVE_LINUX_POWER : MAP_NORESERVE_LINUX));
     }
 
-    int pageSize() {
+    static Libc ofMacOs() {
+        return new Libc(false, MAP_ANONYMOUS_MACOS);
+    }
+
+    /** Makes the calls that it would on macOS, with this system's flags, so that they can be tested on Linux. */
+    Libc asOnMacOs() {
+        return new Libc(false, mapFlags);
+    }
+
+    @Override
+    public String name() {
+        return "mmap";
+    }
+
+    @Override
+    public long hugePageSize() {
+        return linux ? Kernel.hugePageSize() : 0;
+    }
+
+    @Override
+    public long spareAddresses() {
+        return spareAddresses;
+    }
+
+    @Override
+    public boolean releasesToZeros() {
+        return true;
+    }
+
+    @Override
+    public int pageSize() {
         return (int) call("getpagesize", errno -> (int) getpagesize.invokeExact(errno));
     }
 
-    long map(long bytes, boolean hugePages) {
+    @Override
+    public long map(long bytes, boolean hugePages) {
         long address = mmap(0, bytes, mapFlags);
         if (linux) {
             try {
@@ -94,7 +115,8 @@ final class Libc {
         return address;
     }
 
-    void release(long address, long bytes) {
+    @Override
+    public void release(long address, long bytes) {
         if (linux) {
             advise(address, bytes, MADV_DONTNEED);
         } else {
@@ -103,12 +125,13 @@ final class Libc {
         }
     }
 
-    void unmap(long address, long bytes) {
+    @Override
+    public void unmap(long address, long bytes) {
         call("munmap of " + bytes + " bytes", errno -> (int) munmap.invokeExact(errno, address, bytes));
     }
 
-    /** Sleeps as a platform thread does, whatever the caller is. */
-    void sleep(int micros) {
+    @Override
+    public void sleep(int micros) {
         try {
             call("usleep", errno -> (int) usleep.invokeExact(errno, micros));
         } catch (RefusedException _) {
@@ -147,9 +170,8 @@ final class Libc {
         call("madvise of " + bytes + " bytes", errno -> (int) madvise.invokeExact(errno, address, bytes, advice));
     }
 
-    private long call(String description, Call call) {
-        try (Arena arena = Arena.ofConfined()) {
-            MemorySegment state = arena.allocate(Linker.Option.captureStateLayout());
+    private long call(String description, Downcall call) {
+        return Downcall.run(state -> {
             long result = call.invoke(state);
             if (result != FAILED) {
                 return result;
@@ -159,11 +181,7 @@ final class Libc {
             MemorySegment text = (MemorySegment) strerror.invokeExact(state, errno);
             throw new RefusedException(description + " failed: "
                     + text.reinterpret(Integer.MAX_VALUE).getString(0) + " (errno " + errno + ")");
-        } catch (RuntimeException | Error e) {
-            throw e;
-        } catch (Throwable e) {
-            throw new AssertionError("A downcall throws no checked exception", e);
-        }
+        });
     }
 
     private static MethodHandle function(String name, FunctionDescriptor descriptor, Linker.Option... more) {
@@ -174,9 +192,5 @@ final class Libc {
         Linker.Option[] options = Arrays.copyOf(more, more.length + 1);
         options[more.length] = Linker.Option.captureCallState("errno");
         return linker.downcallHandle(symbol, descriptor, options);
-    }
-
-    private interface Call {
-        long invoke(MemorySegment errno) throws Throwable;
     }
 }

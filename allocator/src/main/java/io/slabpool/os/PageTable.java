@@ -38,6 +38,11 @@ final class PageTable {
         return group != null && Masks.get(group.committed, group.indexOf(page));
     }
 
+    /** It may also be true of a page that has never been used, but only near one that has. */
+    boolean wasReleased(long page) {
+        return group(page) != null && !isCommitted(page);
+    }
+
     long countCommitted(long from, long to) {
         long count = 0;
         for (long page = from; page < to; page = nextGroup(page)) {

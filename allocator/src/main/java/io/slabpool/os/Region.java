@@ -16,12 +16,17 @@ import org.jspecify.annotations.Nullable;
  * no longer needs. Neighbouring pages are released in one call whichever slabs they were part of. The page table is not
  * locked during that call, but a claim of those very pages waits for it, so a page is never released under its owner.
  *
+ * <p>Claims are made under locks, so at the limit a claim does not release vacant pages itself. It leaves an <em>excess</em>,
+ * which costs no memory until the new pages are touched. Before that, and outside those locks, comes {@link #releaseExcess}.
+ *
  * <p>Thread-safe, except that {@link #age} and {@link #releaseNext} are for one thread at a time.
  */
 public final class Region {
 
     /** The most sweeps that a vacant page's age can count. */
     public static final int OLDEST = 5;
+
+    private static final int SPARE_CALLS = 16;
 
     /** Sees a range of bytes just before it is released, while nobody can claim it. */
     public interface LastLook {
@@ -41,13 +46,20 @@ public final class Region {
     private final MemorySegment pages;
     private final LastLook lastLook;
     private final long size;
-    private final long limit;
     private final int pageShift;
+    private final boolean zeroesOnClaim;
 
     /** Guards the table and the run that is being released. */
     private final PollingLock lock = new PollingLock();
 
     private @Nullable Run releasing;
+
+    // Written under the lock.
+    private volatile long limit;
+    private volatile long peakBytes;
+
+    /** Whether more is still committed than a limit that has been lowered. */
+    private volatile boolean overdrawn;
 
     /** Held throughout a release, and guards the writing of these totals. */
     private final PollingLock releaser = new PollingLock();
@@ -55,11 +67,19 @@ public final class Region {
     private volatile long releasedBytes;
     private volatile long releasedMarks;
 
+    /** Whether the last release went through. Until one has, and after a refusal, no claim may count on the next. */
+    private volatile boolean releasesWork;
+
     private final Queue<PageGroup> due = new ArrayDeque<>();
     private int dueAge;
 
-    /** Reserves {@code size} bytes, of which {@code limit}, rounded up to whole pages, may be committed. */
-    public Region(BackEnd backEnd, long size, long alignment, long limit, LastLook lastLook) {
+    /**
+     * Reserves {@code size} bytes, of which {@code limit}, rounded up to whole pages, may be committed.
+     *
+     * @param zeroed whether a page that had been released must read as zeros once it is claimed
+     */
+    public Region(BackEnd backEnd, long size, long alignment, long limit, boolean zeroed, LastLook lastLook) {
+        this.zeroesOnClaim = zeroed && !backEnd.releasesToZeros();
         int pageSize = backEnd.pageSize();
         this.backEnd = backEnd;
         this.size = size;
@@ -86,6 +106,21 @@ public final class Region {
         return backEnd.canRelease();
     }
 
+    /** Pages in use beyond a lower limit stay so, and no claim succeeds until they are within it. */
+    public void setLimit(long bytes) {
+        lock.lock();
+        try {
+            limit = bytes;
+            overdrawn = table.committed > pageAtOrAfter(bytes);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    public boolean isOverdrawn() {
+        return overdrawn;
+    }
+
     /** Whether the limit leaves room for that many more bytes of pages in use, as it does if it covers the range. */
     public boolean hasRoomFor(long bytes) {
         return size <= limit || table.inUse + pageAtOrAfter(bytes) <= pageAtOrAfter(limit);
@@ -97,7 +132,7 @@ public final class Region {
     }
 
     /**
-     * Claims every page that the bytes {@code from} up to {@code to} touch, releasing vacant pages if it must. Returns
+     * Claims every page that the bytes {@code from} up to {@code to} touch. Returns
      * false, with nothing claimed, if more pages would be in use than the limit allows.
      */
     public boolean claim(long from, long to) {
@@ -128,6 +163,7 @@ public final class Region {
         }
     }
 
+    @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
     private Claim tryClaim(long first, long end, long mostPages) {
         lock.lock();
         try {
@@ -142,13 +178,47 @@ public final class Region {
             if (table.inUse + fresh + vacant > mostPages) {
                 return Claim.OVER_LIMIT;
             }
-            if (table.committed + fresh > mostPages) {
+            if (table.committed + fresh > mostPages && !releasesWork) {
                 return Claim.NEEDS_RELEASE;
             }
+            if (zeroesOnClaim && fresh > 0) {
+                zeroReleased(first, end);
+            }
             table.claim(first, end, fresh, vacant);
+            peakBytes = Math.max(peakBytes, committedBytes());
             return Claim.MADE;
         } finally {
             lock.unlock();
+        }
+    }
+
+    /** Under the lock, since a neighbour may claim the same page next, and write to it. */
+    private void zeroReleased(long first, long end) {
+        for (long page = first; page < end; page++) {
+            if (table.wasReleased(page)) {
+                pages.asSlice(page << pageShift, pageSize()).fill((byte) 0);
+            }
+        }
+    }
+
+    public boolean hasExcess() {
+        return table.committed > pageAtOrAfter(limit) && hasVacantPages();
+    }
+
+    /**
+     * For a caller that has just taken so many bytes: releases vacant pages until no more are committed than the limit allows.
+     * It gives up once it has done well over its share, since the rest is then that of someone who has yet to touch theirs.
+     */
+    public void releaseExcess(long bytes) {
+        for (long calls = bytes <= 0 ? 0 : 2 * pageAtOrAfter(bytes) + SPARE_CALLS; calls > 0 && hasExcess(); calls--) {
+            try {
+                if (release(() -> table.findRunOutside(0, 0)) < 0) {
+                    return;
+                }
+            } catch (RefusedException | OutOfMemoryError _) {
+                releasesWork = false;
+                return; // the caller has its block, and the housekeeper will try again and report a refusal
+            }
         }
     }
 
@@ -225,13 +295,22 @@ public final class Region {
         }
     }
 
+    public long bytesInUse() {
+        return table.inUse << pageShift;
+    }
+
     public boolean hasVacantPages() {
         return table.committed > table.inUse;
     }
 
     /** Leaves out the part of a page that lies beyond the limit. */
     public long committedBytes() {
-        return backEnd.canRelease() ? Math.min(table.committed << pageShift, limit) : size;
+        return backEnd.canRelease() ? Math.min(table.committed << pageShift, overdrawn ? size : limit) : size;
+    }
+
+    /** The most that {@link #committedBytes} has been. */
+    public long peakBytes() {
+        return Math.max(peakBytes, committedBytes());
     }
 
     public long releasedBytes() {
@@ -279,14 +358,22 @@ public final class Region {
         lock.lock();
         try {
             releasing = null;
+            releasesWork = released;
             if (released) {
-                long before = committedBytes();
+                long before = uncappedBytes();
                 releasedMarks += table.released(run);
-                releasedBytes += before - committedBytes();
+                releasedBytes += before - uncappedBytes();
+                overdrawn &= table.committed > pageAtOrAfter(limit);
             }
         } finally {
             lock.unlock();
         }
+    }
+
+    /** As {@link #committedBytes}, with the excess. */
+    private long uncappedBytes() {
+        return Math.min(table.committed << pageShift, limit)
+                + (Math.max(table.committed - pageAtOrAfter(limit), 0) << pageShift);
     }
 
     private long pageAtOrAfter(long offset) {

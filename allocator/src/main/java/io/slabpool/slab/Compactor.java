@@ -6,16 +6,16 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * One pass over the movable blocks of a size class, in short steps. It lines up the slabs that are partly taken, and
+ * One pass over the movable blocks of a shard, in short steps. It lines up the slabs that are partly taken, and
  * moves blocks from the sparsest to the fullest until the two ends meet. In the slab where they meet, it moves the last
  * blocks to the first vacancies.
  *
  * <p>A block only ever goes to a slab that is at least as full as its own, or to an earlier page of its own, so no block
- * moves to and fro. Each step holds the size class's lock and leaves no slot in transit, so passes may overlap.
+ * moves to and fro. Each step holds the shard's lock and leaves no slot in transit, so passes may overlap.
  *
  * <p>For one thread at a time.
  */
-final class Compactor {
+final class Compactor implements Compaction.Work {
 
     // These bound the time for which the lock is held.
     private static final int MOST_SLABS = 1024;
@@ -26,7 +26,7 @@ final class Compactor {
     private static final Comparator<Slab> SPARSEST_FIRST =
             Comparator.<Slab>comparingInt(slab -> slab.taken).thenComparingLong(slab -> -slab.offset);
 
-    private final SizeClass sizeClass;
+    private final Shard shard;
     private final Slabs slabs;
     private final Compaction totals;
     private final long movesPerStep;
@@ -42,22 +42,25 @@ final class Compactor {
     /** Whether to line up slabs when the ends meet: at first, and when a line that was cut short has made progress. */
     private boolean again = true;
 
-    Compactor(SizeClass sizeClass, Slabs slabs, Compaction totals) {
-        this.sizeClass = sizeClass;
+    /** Whether the last step ended early, so that an excess could go before new pages are touched. It waits only once. */
+    private boolean waitedForRelease;
+
+    Compactor(Shard shard, Slabs slabs, Compaction totals) {
+        this.shard = shard;
         this.slabs = slabs;
         this.totals = totals;
-        this.movesPerStep = Math.clamp(MOST_BYTES_PER_STEP / sizeClass.blockSize(), 1, MOST_MOVES_PER_STEP);
+        this.movesPerStep = Math.clamp(MOST_BYTES_PER_STEP / shard.sizeClass.blockSize(), 1, MOST_MOVES_PER_STEP);
     }
 
-    /** Takes a step, or returns false if the pass is over. */
-    boolean step() {
-        sizeClass.lock.lockAfterOthers();
+    @Override
+    public boolean step() {
+        shard.lock.lockAfterOthers();
         try {
             if (source > target) {
                 if (again && lineUp()) {
                     return true;
                 }
-                sizeClass.compactedAt = Math.max(sizeClass.compactedAt, linedUpAt);
+                shard.compactedAt = Math.max(shard.compactedAt, linedUpAt);
                 return false;
             }
             Slab from = line.get(source);
@@ -71,13 +74,32 @@ final class Compactor {
             }
             return true;
         } finally {
-            sizeClass.lock.unlock();
+            shard.lock.unlock();
+            slabs.region.releaseExcess(shard.sizeClass.blockSize());
         }
     }
 
+    /** Returns the work of moving all that it can from one slab to another, in place of a pass. */
+    Compaction.Work emptying(Slab from, Slab to) {
+        tried = from.capacity;
+        return () -> {
+            shard.lock.lockAfterOthers();
+            try {
+                if (tried > 0 && from.list != null && to.list != null && drain(from, to)) {
+                    return true;
+                }
+                shard.closeEmptySlabs();
+                return false;
+            } finally {
+                shard.lock.unlock();
+                slabs.region.releaseExcess(shard.sizeClass.blockSize());
+            }
+        };
+    }
+
     private boolean lineUp() {
-        linedUpAt = sizeClass.loosenings;
-        line = sizeClass.movable.sparsest(MOST_SLABS);
+        linedUpAt = shard.loosenings;
+        line = shard.movable.sparsest(MOST_SLABS);
         line.sort(SPARSEST_FIRST);
         again = false;
         target = line.size() - 1;
@@ -101,12 +123,16 @@ final class Compactor {
                 if (!hasPlaceFor(from, tried - 1, to)) {
                     return false;
                 }
+                waitedForRelease = !waitedForRelease && slabs.region.hasExcess();
+                if (waitedForRelease) {
+                    return true;
+                }
                 moves += move(from, tried - 1, to) ? 1 : 0;
             }
             return true;
         } finally {
             if (moves > 0) {
-                sizeClass.settle(from, moves);
+                shard.settle(from, moves);
                 totals.count(moves, moves * from.blockSize);
                 again = line.size() == MOST_SLABS;
             }
@@ -115,20 +141,21 @@ final class Compactor {
 
     private boolean hasPlaceFor(Slab from, int index, Slab to) {
         if (!to.equals(from)) {
-            return to.taken < to.capacity && sizeClass.makeReady(to, 1);
+            return to.taken < to.capacity && shard.makeReady(to, 1);
         }
         long lastPage = Bits.alignDown(from.endOf(index) - 1, slabs.region.pageSize());
         return to.readyCount > 0 && to.lowestReady() < index && to.endOf(to.lowestReady()) <= lastPage;
     }
 
     private boolean move(Slab from, int index, Slab to) {
-        Outcome outcome = sizeClass.owner.move(from, index, to, to.lowestReady());
+        Outcome outcome = shard.sizeClass.owner.move(from, index, to, to.lowestReady());
         if (outcome == Outcome.MOVED) {
-            sizeClass.takeFrom(to);
+            shard.takeFrom(to);
             slabs.wipe(from.startOf(index), from.blockSize);
             from.give(from.firstSlot + index);
         } else if (outcome == Outcome.BUSY) {
-            sizeClass.loosenings++;
+            shard.loosenings++;
+            slabs.chancesToSlide.incrementAndGet();
             slabs.noteChange();
         }
         return outcome == Outcome.MOVED;

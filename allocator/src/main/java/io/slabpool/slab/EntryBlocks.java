@@ -2,22 +2,18 @@ package io.slabpool.slab;
 
 import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
-import io.slabpool.support.Bits;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 
 /**
  * The blocks of a pool's stores. They are named by their offsets and have no handles, so they cost no states, and no stale
- * handle can free one. Their size classes are made as they are needed.
- *
- * <p>A large pool has each size several times over, in <em>shards</em> with locks and slabs of their own. Thread-safe.
+ * handle can free one. Their size classes are made as they are needed. Thread-safe.
  */
 public final class EntryBlocks {
 
     public static final long NO_BLOCK = -1;
 
     private static final int FIRST_CLASS = Slab.LARGE + 1;
-    private static final int MOST_SHARDS = 16;
     private static final int SPARE_SLABS = 1;
 
     /** Keeps the pages that the shards' sizes leave partly used to about a hundredth of the pool. */
@@ -31,7 +27,7 @@ public final class EntryBlocks {
     private final BlockOwner owner;
     private final EntryLadder ladder;
     private final long largestClass;
-    private final int shardBits;
+    private final int mostShards;
     private final AtomicReferenceArray<SizeClass> classes;
     private final PollingLock opening = new PollingLock();
     private final AtomicLong largeBytes = new AtomicLong();
@@ -44,8 +40,8 @@ public final class EntryBlocks {
         this.ladder = EntryLadder.of(maxSize, slabs.region.size() > maxSize);
         int rungs = ladder.rungOf(Math.clamp(maxSize / 32, 4096, LARGEST_CLASS)) + 1;
         this.largestClass = ladder.sizeOf(rungs - 1);
-        this.shardBits = Bits.floorLog2(Math.clamp(maxSize / BYTES_PER_SHARD, 1, Math.min(Cores.IN_USE, MOST_SHARDS)));
-        this.classes = new AtomicReferenceArray<>(rungs << shardBits);
+        this.mostShards = Cores.shares(maxSize / BYTES_PER_SHARD);
+        this.classes = new AtomicReferenceArray<>(rungs);
     }
 
     /** Returns the size of a block that is asked for as {@code size}. A large one may turn out a little larger. */
@@ -58,14 +54,14 @@ public final class EntryBlocks {
         return slabs.slabHolding(block).blockSize;
     }
 
-    /** Returns the offset of a new block, or {@code NO_BLOCK}. Random bits in {@code spread} pick the shard. */
-    public long take(long size, int spread) {
+    /** Returns the offset of a new block, or {@code NO_BLOCK}. */
+    public long take(long size) {
         if (size > largestClass) {
             return takeLarge(size);
         }
-        int index = ladder.rungOf(size) << shardBits | (spread & ((1 << shardBits) - 1));
+        int index = ladder.rungOf(size);
         SizeClass sizeClass = classes.get(index);
-        return (sizeClass != null ? sizeClass : open(index)).takeByOffset();
+        return (sizeClass != null ? sizeClass : open(index)).take(true, false) - 1; // which makes NONE into NO_BLOCK
     }
 
     public void give(long block) {
@@ -103,11 +99,12 @@ public final class EntryBlocks {
     }
 
     private SizeClass open(int index) {
-        long size = ladder.sizeOf(index >>> shardBits);
+        long size = ladder.sizeOf(index);
         opening.lock();
         try {
             if (classes.get(index) == null) {
-                SizeClass sizeClass = new SizeClass(sizeClasses, FIRST_CLASS + index, size, size, SPARE_SLABS, owner);
+                SizeClass sizeClass =
+                        new SizeClass(sizeClasses, FIRST_CLASS + index, size, size, SPARE_SLABS, mostShards, owner);
                 sizeClasses.add(sizeClass);
                 classes.set(index, sizeClass);
             }

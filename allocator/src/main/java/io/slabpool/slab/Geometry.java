@@ -8,6 +8,7 @@ import java.util.stream.LongStream;
  * What a pool's slabs are cut from, and to what measure.
  *
  * @param slotSize 0 for a variable pool
+ * @param maxSize as the pool was built; {@link Slabs#maxSize} is the limit in force
  * @param unitSize the step in which slabs are placed and sized: {@code slabSize}, or a fraction of it
  */
 public record Geometry(
@@ -64,13 +65,14 @@ public record Geometry(
 
     /**
      * Returns the sizes of range to try, best first. A few survivors keep a whole slab's addresses from other sizes, but
-     * only a few of its pages, so a variable pool wants more addresses than it may ever fill.
+     * only a few of its pages, so a variable pool wants more addresses than it may ever fill. Either kind needs them
+     * if its {@code max-size} is to be raised.
      */
     long[] ranges() {
         long largest = Bits.alignDown(maxSize <= LARGEST_BUFFER ? LARGEST_BUFFER : LARGEST_RANGE, unitSize);
-        LongStream roomy = LongStream.of(8, 2)
+        LongStream roomy = LongStream.of(isFixed() ? 2 : 8, 2)
                 .map(times -> Math.min(times * Bits.alignUp(maxSize, unitSize), largest))
-                .filter(range -> !isFixed() && range > maxSize && backEnd.canSpare(range));
+                .filter(range -> range > maxSize && backEnd.canSpare(range));
         return LongStream.concat(roomy, LongStream.of(maxSize)).distinct().toArray();
     }
 }

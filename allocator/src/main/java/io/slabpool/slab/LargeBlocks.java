@@ -7,110 +7,98 @@ import io.slabpool.os.RefusedException;
 import io.slabpool.os.Region;
 import io.slabpool.support.Bits;
 import java.lang.foreign.MemorySegment;
-import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Blocks too large for a size class. Each has a span of its own, and whole pages of it.
  *
- * <p>The last few to be freed stay open as <em>spares</em> until the next sweep, so that a request of about the same size
- * touches neither spans nor pages. A block that had to move in order to grow gets <em>headroom</em>: addresses behind it
+ * <p>The last few to be freed stay open as {@link Spares} until the next sweep. A block that had to move in order to grow gets <em>headroom</em>: addresses behind it
  * that cost no memory, and let it go on growing in place.
  *
- * <p>Thread-safe. Statistics read the counts without the lock.
+ * <p>Thread-safe. The lock is for opening, resizing and closing. Statistics read the counts without it.
  */
 public final class LargeBlocks {
-
-    private static final int MOST_SPARES = 8;
 
     /** A block that keeps growing is copied at a quarter of its size at most, a sixteenth, and so on. */
     private static final int HEADROOM = 4;
 
     private static final long LONGEST_COPY = 2L << 20;
 
-    /** Oldest first. */
-    final List<Slab> spares = new ArrayList<>(MOST_SPARES);
-
-    private final PollingLock lock = new PollingLock();
+    final Spares spares;
+    final PollingLock lock = new PollingLock();
     private final Set<Slab> withHeadroom = new HashSet<>();
     private final SizeClasses classes;
     private final Slabs slabs;
     private final Region region;
-    private final long maxSize;
     private final long granule;
 
-    private long allocations;
-    private long count;
-    private long bytes;
+    private final LongAdder allocations = new LongAdder();
+
+    // Of the blocks that are live or spare.
+    private long open;
+    private long openBytes;
 
     LargeBlocks(SizeClasses classes) {
         this.classes = classes;
         this.slabs = classes.slabs();
         this.region = slabs.region;
-        this.maxSize = classes.geometry().maxSize();
+        this.spares = new Spares(classes.mostShards());
         this.granule = Math.min(region.pageSize(), classes.geometry().unitSize());
     }
 
     public long allocations() {
-        return allocations;
+        return allocations.sum();
     }
 
     public long count() {
-        return count;
+        return open == 0 ? 0 : Math.max(open - spares.count(), 0);
     }
 
     public long bytes() {
-        return bytes;
+        return open == 0 ? 0 : Math.max(openBytes - spares.bytes(), 0);
     }
 
     /** Returns the next handle of a block of at least {@code size} bytes, or {@code NONE}. */
     public long take(long size) {
+        Slab slab = spares.take(size);
+        if (slab != null) {
+            return issue(slab);
+        }
         lock.lock();
         try {
-            for (int index = spares.size() - 1; index >= 0; index--) {
-                long excess = spares.get(index).blockSize - size;
-                if (excess >= 0 && excess <= size / 8) {
-                    return issue(spares.remove(index));
-                }
-            }
-            return issue(open(size, size, null));
+            slab = counted(open(size, size, null));
         } finally {
             lock.unlock();
         }
+        return issue(slab);
     }
 
     /** The same, for a block that is growing. */
     public long takeWithHeadroom(long size) {
-        lock.lock();
-        try {
-            return issue(openWithHeadroom(size, null));
-        } finally {
-            lock.unlock();
-        }
+        return issue(lock.<@Nullable Slab>holding(() -> counted(openWithHeadroom(size, null))));
     }
 
     public void give(Slab slab) {
-        lock.lock();
-        try {
-            if (retire(slab)) {
-                slabs.close(slab); // as a spare it would keep its headroom from others
-            } else {
-                if (spares.size() == MOST_SPARES) {
-                    slabs.close(spares.removeFirst());
+        if (slab.resizable || !spares.offer(slab)) {
+            lock.lock();
+            try {
+                Slab surplus = slab.resizable ? slab : spares.replace(slab);
+                if (surplus != null) {
+                    close(surplus);
                 }
-                spares.add(slab);
+            } finally {
+                lock.unlock();
             }
-            slabs.noteChange();
-        } finally {
-            lock.unlock();
         }
+        slabs.noteChange();
     }
 
     /** Grows or shrinks a block in place, and returns whether it could. Shrinking always can. */
     public boolean resize(Slab slab, long size) {
+        slab.resizable = true;
         long before = slab.blockSize;
         long kept = Math.min(rounded(size), before);
         slabs.wipe(slab.offset + kept, before - kept);
@@ -122,10 +110,11 @@ public final class LargeBlocks {
                 closeSparesLocked(); // one may lie in the way
                 grow(slab, size);
             }
-            bytes += slab.blockSize - before;
+            openBytes += slab.blockSize - before;
             return slab.blockSize >= size;
         } finally {
             lock.unlock();
+            region.releaseExcess(slab.blockSize - before);
         }
     }
 
@@ -152,6 +141,7 @@ public final class LargeBlocks {
             abandon(moved, old);
             throw e;
         }
+        releaseVacant(); // making the new place may have closed other slabs
         // The pages that the block has gained are untouched, so that much can be resident twice.
         long step = Math.min(Bits.alignUp(moved.blockSize - old.blockSize, region.pageSize()), LONGEST_COPY);
         for (long done = 0; done < old.blockSize; done += step) {
@@ -163,13 +153,14 @@ public final class LargeBlocks {
         }
         lock.lock();
         try {
-            retire(old);
+            openBytes -= old.blockSize;
             old.blockSize = 0; // its quota has gone to the new block
-            slabs.close(old);
-            return issue(moved);
+            close(old);
+            counted(moved);
         } finally {
             lock.unlock();
         }
+        return issue(moved);
     }
 
     /** Frees the addresses that blocks were keeping in order to grow. */
@@ -193,7 +184,7 @@ public final class LargeBlocks {
     }
 
     void tryCloseSpares() {
-        if (!spares.isEmpty() && lock.tryLock()) { // a harmless race
+        if (open > 0 && spares.count() > 0 && lock.tryLock()) { // a harmless race
             try {
                 closeSparesLocked();
             } finally {
@@ -203,8 +194,11 @@ public final class LargeBlocks {
     }
 
     private void closeSparesLocked() {
-        while (!spares.isEmpty()) {
-            slabs.close(spares.removeLast());
+        for (int index = 0; index < spares.size(); index++) {
+            Slab spare = spares.remove(index);
+            if (spare != null) {
+                close(spare);
+            }
         }
     }
 
@@ -221,7 +215,8 @@ public final class LargeBlocks {
     }
 
     private @Nullable Slab openWithHeadroom(long size, @Nullable Slab replaced) {
-        boolean roomy = region.size() > maxSize;
+        long maxSize = slabs.maxSize();
+        boolean roomy = region.size() > maxSize && size <= maxSize;
         Slab slab = roomy ? open(size, Math.min(HEADROOM * size, maxSize), replaced) : null;
         return slab != null ? slab : open(size, size, replaced);
     }
@@ -240,6 +235,7 @@ public final class LargeBlocks {
         boolean backed = false;
         try {
             if (slab != null && addresses > size) {
+                slab.resizable = true;
                 withHeadroom.add(slab);
             }
             backed = slab != null && back(slab, inherited, size, credit);
@@ -281,21 +277,29 @@ public final class LargeBlocks {
         }
     }
 
+    private @Nullable Slab counted(@Nullable Slab slab) {
+        if (slab != null) {
+            open++;
+            openBytes += slab.blockSize;
+        }
+        return slab;
+    }
+
+    private void close(Slab slab) {
+        open--;
+        openBytes -= slab.blockSize;
+        withHeadroom.remove(slab);
+        slabs.close(slab);
+    }
+
+    /** Without the lock. */
     private long issue(@Nullable Slab slab) {
         if (slab == null) {
             return NONE;
         }
-        allocations++;
-        count++;
-        bytes += slab.blockSize;
+        region.releaseExcess(slab.blockSize);
+        allocations.increment();
         return slabs.states().nextHandle(slab.firstSlot);
-    }
-
-    /** Returns whether the block had headroom. */
-    private boolean retire(Slab slab) {
-        count--;
-        bytes -= slab.blockSize;
-        return !withHeadroom.isEmpty() && withHeadroom.remove(slab);
     }
 
     private boolean releaseVacant() {
@@ -314,6 +318,6 @@ public final class LargeBlocks {
 
     /** Returns the size of a block that is asked for as {@code size}. */
     public long rounded(long size) {
-        return Math.min(Bits.alignUp(size, granule), maxSize);
+        return Math.max(Math.min(Bits.alignUp(size, granule), slabs.maxSize()), size);
     }
 }

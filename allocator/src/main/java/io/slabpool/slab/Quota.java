@@ -9,8 +9,10 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 final class Quota {
 
-    private final long limit;
     private final AtomicLong used = new AtomicLong();
+
+    /** Once it has been lowered, more may be used. */
+    volatile long limit;
 
     Quota(long limit) {
         this.limit = limit;
@@ -24,7 +26,8 @@ final class Quota {
     long take(long least, long most, long step) {
         while (true) {
             long before = used.get();
-            long bytes = most <= limit - before ? most : (limit - before) / step * step;
+            long left = limit - before;
+            long bytes = most <= left ? most : left / step * step;
             if (bytes < least) {
                 return 0;
             }

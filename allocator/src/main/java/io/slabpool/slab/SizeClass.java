@@ -1,61 +1,67 @@
 package io.slabpool.slab;
 
 import static io.slabpool.slab.SlotStates.NONE;
-import static java.util.Objects.requireNonNull;
 
-import io.slabpool.os.PollingLock;
-import java.util.BitSet;
+import io.slabpool.os.Cores;
+import io.slabpool.support.Fields;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.Arrays;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The slabs of one slot size. Slots always leave from the fullest slab that has one, so that sparse slabs drain. Movable
- * blocks have a list of their own, since one block that cannot move would keep its slab from emptying.
+ * The slabs of one slot size, in {@link Shard}s. There is one shard until threads collide on its lock, since each keeps some
+ * pages partly used. From then until the next sweep the class is <em>spread</em>: a core allocates from a shard of its own,
+ * and frees into any other without the lock.
  *
- * <p>Thread-safe. The lock is held for one batch of slots, or for a few slabs. Statistics read the counts without it.
+ * <p>Thread-safe. Statistics read the counts without a lock.
  */
 public final class SizeClass {
+    /** So many collisions double the shards in use. */
+    private static final int COLLISIONS = 32;
 
-    /** From here up a slab is seven eighths full, and its blocks are not worth relocating. */
-    private static final int DENSE = 1 + SlabList.STEPS * 7 / 8;
+    /** A core leaves this many slabs' worth of vacancies to another's shard before it takes them in place of a new slab. */
+    private static final int SLACK_IN_SLABS = 2;
 
-    final PollingLock lock = new PollingLock();
-    final SlabList stationary = new SlabList(false);
-    final SlabList movable = new SlabList(true);
+    private static final VarHandle SHARDS = Fields.handle(MethodHandles.lookup(), "shards", Shard[].class);
+
+    final SizeClasses classes;
     final BlockOwner owner;
+    final long stride;
+    final int spareSlabs;
 
-    /** Counts the frees and unpins on the movable list, after each of which more may be able to move. */
-    long loosenings;
+    /** It only grows, and does so before the mask. */
+    volatile Shard[] shards;
 
-    /** That count, when the last {@link Compactor} to finish had begun. */
-    long compactedAt;
-
-    private final SizeClasses classes;
     private final Slabs slabs;
     private final SlotStates states;
     private final int index;
-    private final long stride;
     private final long blockSize;
-    private final int spareSlabs;
+    private final int mostShards;
+    private final long slack;
 
-    /** The first units of the slabs that are {@link Slab#changed}. */
-    private final BitSet changedUnits = new BitSet(0);
+    /** Picks a core's shard. Races on it, and on the count of collisions, are harmless. */
+    private volatile int shardMask;
 
-    // Blocks that came and went through no cache.
-    private long directAllocations;
-    private long movableAllocations;
-    private long directBlocks;
-
-    /** Falls only once a slab is wholly closed, so whoever reads 0 has nothing to wait for. */
-    private volatile int openSlabs;
+    private int collisions;
 
     /**
      * Creates a class with no slabs yet.
      *
      * @param stride the distance between slots: the block size, aligned
-     * @param spareSlabs how many empty slabs stay open until the next sweep
-     * @param owner moves the blocks on the movable list
+     * @param spareSlabs how many empty slabs a shard keeps open until the next sweep
+     * @param mostShards a power of two
+     * @param owner moves the blocks on the movable lists
      */
-    SizeClass(SizeClasses classes, int index, long stride, long blockSize, int spareSlabs, BlockOwner owner) {
+    SizeClass(
+            SizeClasses classes,
+            int index,
+            long stride,
+            long blockSize,
+            int spareSlabs,
+            int mostShards,
+            BlockOwner owner) {
         this.owner = owner;
         this.classes = classes;
         this.slabs = classes.slabs();
@@ -64,6 +70,9 @@ public final class SizeClass {
         this.stride = stride;
         this.blockSize = blockSize;
         this.spareSlabs = spareSlabs;
+        this.mostShards = mostShards;
+        this.slack = SLACK_IN_SLABS * Math.ceilDiv(classes.geometry().slabSize(), stride);
+        this.shards = new Shard[] {new Shard(this)};
     }
 
     public int index() {
@@ -79,42 +88,40 @@ public final class SizeClass {
         return blockSize;
     }
 
+    public long committedBytesOfPool() {
+        return slabs.committedBytes();
+    }
+
     public long slotCount() {
-        return stationary.slots + movable.slots;
+        return sum(shard -> shard.stationary.slots + shard.movable.slots);
     }
 
     /** Slots that are live or cached. */
     public long takenSlots() {
-        return stationary.takenSlots + movable.takenSlots;
+        return sum(Shard::takenSlots);
     }
 
     /** How often {@link #take} has served a block that is not movable. */
     public long directAllocations() {
-        return directAllocations;
+        return sum(shard -> shard.directAllocations);
     }
 
     public long movableAllocations() {
-        return movableAllocations;
+        return sum(shard -> shard.movableAllocations);
     }
 
     /** Calls of {@link #take} that succeeded, less calls of {@link #give}. */
     public long directBlocks() {
-        return directBlocks;
+        return sum(shard -> shard.directBlocks - shard.remoteFrees.blocks.get());
     }
 
     /** Counts the slabs in each tenth of occupancy. */
     public int[] slabsByTenth() {
         int[] tenths = new int[10];
-        for (int bucket = SlabList.EMPTY; bucket <= SlabList.FULL && openSlabs > 0; bucket++) {
-            tenths[Math.clamp((bucket - 1) * 10 / SlabList.STEPS, 0, 9)] +=
-                    stationary.slabsIn(bucket) + movable.slabsIn(bucket);
+        for (Shard shard : shards) {
+            shard.countSlabs(tenths);
         }
         return tenths;
-    }
-
-    /** Whether a refill of that many slots keeps to {@link Lines} that no other cache has begun. */
-    private boolean keepsCachesApart(int batch) {
-        return Lines.areWorthKeeping(blockSize, batch);
     }
 
     /**
@@ -125,323 +132,208 @@ public final class SizeClass {
      * @param shared whether the class has other caches, whose {@link Lines} this one should keep out of
      */
     public int refill(long[] handles, int limit, long previous, boolean shared) {
-        boolean apart = shared && keepsCachesApart(limit);
-        int count = 0;
-        lock.lock();
-        try {
-            // Gather from several slabs, since the fullest may have a single vacancy, but start on one empty slab at
-            // most.
-            for (Slab slab = findOrOpen(stationary, limit); slab != null; ) {
-                int before = count;
-                count = apart
-                        ? takeApart(
-                                slab, handles, count, limit, count > 0 ? handles[count - 1] : states.slotOf(previous))
-                        : slab.take(handles, count, limit);
-                stationary.refile(slab, count - before);
-                slab = count < limit ? find(stationary, limit - count, 1) : null;
+        boolean apart = shared && Lines.areWorthKeeping(blockSize, limit);
+        Shard nearest = nearest(false);
+        int count = nearest.refill(handles, limit, previous, apart);
+        for (int next = 0; count == 0 && next < shards.length; next++) {
+            if (isWorthTrying(shards[next], nearest)) {
+                count = shards[next].refill(handles, limit, previous, apart);
             }
-        } catch (OutOfMemoryError e) {
-            if (count == 0) { // or else a short batch will do
-                throw e;
-            }
-        } finally {
-            lock.unlock();
         }
         for (int low = 0, high = count - 1; low <= high; low++, high--) {
             long slot = handles[low];
             handles[low] = states.nextHandle(handles[high]);
             handles[high] = states.nextHandle(slot);
         }
+        slabs.region.releaseExcess(count * blockSize);
         return count;
     }
 
-    /** Takes back the slots of {@code count} handles that start at {@code from}. */
-    public void evict(long[] handles, int from, int count) {
-        lock.lock();
-        try {
-            for (int position = from, end = from + count; position < end; ) {
-                int first = position;
-                Slab slab = slabs.slabOf(states.slotOf(handles[position]));
-                do { // blocks that die together tend to have been born together
-                    slab.give(states.slotOf(handles[position++]));
-                } while (position < end && slab.has(states.slotOf(handles[position])));
-                loosen(slab);
-                settle(slab, position - first);
-            }
-        } finally {
-            lock.unlock();
-        }
-    }
-
     /**
-     * Takes one slot for a new block, and returns its next handle or {@code NONE}.
+     * Takes one slot for a new block. Returns its next handle, or in a class without handles 1 more than its offset, or
+     * {@code NONE}.
      *
      * @param mix whether it may come from the other kind's list if there is no other room
      */
     public long take(boolean forMovable, boolean mix) {
-        lock.lock();
-        try {
-            Slab slab = findOrOpen(forMovable ? movable : stationary, 1);
-            if (slab == null && mix) {
-                slab = find(forMovable ? stationary : movable, 1, 0);
-                if (slab != null && forMovable) { // so that the block can move once its neighbours have gone
-                    movable.prepare(slab);
-                    stationary.remove(slab);
-                    movable.add(slab);
-                }
+        Shard nearest = nearest(forMovable);
+        long handle = nearest.take(forMovable, mix);
+        for (int next = 0; handle == NONE && next < shards.length; next++) {
+            if (isWorthTrying(shards[next], nearest)) {
+                handle = shards[next].take(forMovable, mix);
             }
-            if (slab == null) {
-                return NONE;
-            }
-            directBlocks++;
-            if (forMovable) {
-                movableAllocations++;
+        }
+        slabs.region.releaseExcess(handle == NONE ? 0 : blockSize);
+        return handle;
+    }
+
+    /** Takes back the slots of {@code count} handles that start at {@code from}, and may overwrite them. */
+    public void evict(long[] handles, int from, int count) {
+        for (int position = from, end = from + count; position < end; ) {
+            Slab slab = slabs.slabOf(states.slotOf(handles[position]));
+            RemoteFrees.Inbox inbox = lockOrGetInbox(slab);
+            if (inbox == null) {
+                end = slab.shard().evictAndUnlock(handles, position, end);
             } else {
-                directAllocations++;
+                position = evictRemotely(inbox, handles, position, end);
             }
-            return states.nextHandle(takeFrom(slab));
-        } finally {
-            lock.unlock();
         }
     }
 
-    /** The same in a class without handles. Returns the block's offset, or {@code NO_BLOCK}. */
-    long takeByOffset() {
-        lock.lock();
-        try {
-            Slab slab = findOrOpen(movable, 1);
-            if (slab == null) {
-                return EntryBlocks.NO_BLOCK;
-            }
-            directBlocks++;
-            movableAllocations++;
-            return slab.offsetOf(takeFrom(slab));
-        } finally {
-            lock.unlock();
-        }
+    /** Takes back the slot of a block that has been freed. */
+    public void give(long handle) {
+        long slot = states.slotOf(handle);
+        putBack(slabs.slabOf(slot), slot, 1);
     }
 
     void giveByOffset(Slab slab, long offset) {
         putBack(slab, slab.slotAt(offset), 1);
     }
 
-    /** Takes back the slot of a block that has been freed. */
-    public void give(long handle) {
-        putBack(handle, 1);
-    }
-
-    /**
-     * Takes a slot for a block of {@code source} to move to, or returns {@code NONE} if it is as well off where it is.
-     *
-     * <p>The target stays the fullest until it is full, and every sparse slab but the target only loses blocks. So one
-     * pass over all blocks leaves at most one sparse slab, and blocks never move back.
-     */
+    /** Takes a slot for a block of {@code source} to move to, or returns {@code NONE} if it is as well off where it is. */
     public long takeDenserThan(Slab source) {
-        lock.lock();
-        try {
-            Slab target = stationary.fullest();
-            boolean stays = target == null
-                    || target.equals(source)
-                    || source.bucket() >= DENSE
-                    || target.bucket() < source.bucket();
-            return stays || !makeReady(requireNonNull(target), 1) ? NONE : states.nextHandle(takeFrom(target));
-        } finally {
-            lock.unlock();
-        }
+        long handle = source.shard().takeDenserThan(source);
+        slabs.region.releaseExcess(handle == NONE ? 0 : blockSize);
+        return handle;
     }
 
     /** Takes back the slot that a relocation has left over. */
     public void giveRelocated(long handle) {
-        putBack(handle, 0);
+        long slot = states.slotOf(handle);
+        putBack(slabs.slabOf(slot), slot, 0);
     }
 
     /** Notes that a block which a {@link Compactor} had to leave can move now. */
     public void unpinned() {
-        lock.lock();
+        for (Shard shard : shards) {
+            shard.unpinned();
+        }
+    }
+
+    /** Sweeps every shard, and goes back to the first for as long as nobody collides there. */
+    void sweep() {
+        collisions = 0;
+        if (isSpread()) {
+            shardMask = 0;
+        }
+        for (Shard shard : shards) {
+            shard.sweep();
+        }
+    }
+
+    boolean hasMovables() {
+        return sum(shard -> shard.movable.takenSlots) > 0;
+    }
+
+    boolean isSpread() {
+        return shardMask != 0;
+    }
+
+    /** Follows a failure to get a shard's lock at once. */
+    void collided() {
+        int inUse = shardMask + 1;
+        if (inUse < mostShards && ++collisions >= COLLISIONS) {
+            collisions = 0;
+            spreadOver(2 * inUse);
+        }
+    }
+
+    void spreadOver(int count) {
         try {
-            loosenings++;
-            slabs.noteChange();
-        } finally {
-            lock.unlock();
+            for (Shard[] few = shards; few.length < count; few = shards) {
+                Shard[] more = Arrays.copyOf(few, count);
+                for (int next = few.length; next < count; next++) {
+                    more[next] = new Shard(this);
+                }
+                SHARDS.compareAndSet(this, few, more);
+            }
+            shardMask = count - 1;
+        } catch (OutOfMemoryError _) {
+            // The shards that there are will do.
         }
     }
 
-    /**
-     * Takes the first slab from unit {@code from} on that slots have come back to. Closes it if it is empty, and
-     * otherwise starts the ageing of its vacant pages. Returns the unit to go on from, or -1 if there was no such slab.
-     */
-    int sweepNextSlab(int from) {
-        if (openSlabs == 0) {
-            return -1;
+    /** Returns the core's shard, unless that would open a slab while another has room to spare. */
+    private Shard nearest(boolean forMovable) {
+        int mask = shardMask;
+        Shard[] all = shards;
+        if (all.length == 1) {
+            return all[0];
         }
-        lock.lockAfterOthers();
+        int core = Cores.current();
+        Shard chosen = all[core & mask];
+        if (!chosen.hasVacancies(forMovable, 0)) {
+            for (Shard other : all) {
+                if (other.hasVacancies(forMovable, mask == 0 ? 0 : slack)) {
+                    chosen = other;
+                    break;
+                }
+            }
+        }
+        if (chosen.lastCore != core) {
+            chosen.lastCore = core;
+        }
+        return chosen;
+    }
+
+    /** For when the nearest shard has failed: the pool is at its limit, and no vacancy may be overlooked. */
+    private static boolean isWorthTrying(Shard shard, Shard failed) {
+        shard.remoteFrees.collectAll();
+        return !shard.equals(failed) || shard.hasVacancies(false, 0) || shard.hasVacancies(true, 0);
+    }
+
+    /** Returns null if it has locked the slab's shard, and otherwise where the caller should leave its slots. */
+    private RemoteFrees.@Nullable Inbox lockOrGetInbox(Slab slab) {
+        Shard shard = slab.shard();
+        if (!isSpread() || shard.lastCore == Cores.current()) {
+            if (shard.lock.tryLock()) {
+                return null;
+            }
+            collided();
+        }
         try {
-            int unit = changedUnits.nextSetBit(from);
-            if (unit < 0) {
-                return -1;
+            return slab.inbox();
+        } catch (OutOfMemoryError _) {
+            shard.lock.lock();
+            return null;
+        }
+    }
+
+    /** Frees the handles from {@code start} on that share a word of the inbox, and returns where they end. */
+    private int evictRemotely(RemoteFrees.Inbox inbox, long[] handles, int start, int end) {
+        Slab slab = inbox.slab;
+        int word = slab.indexOf(states.slotOf(handles[start])) >>> 6;
+        long bits = 0;
+        int position = start;
+        for (; position < end; position++) {
+            long slot = states.slotOf(handles[position]);
+            if (!slab.has(slot) || slab.indexOf(slot) >>> 6 != word) {
+                break;
             }
-            Slab slab = slabs.slabAt(unit);
-            if (slab.taken == 0) {
-                close(slab);
-            } else {
-                slabs.strip(slab);
-                listOf(slab).refile(slab, 0);
-                changedUnits.clear(unit);
-                slab.changed = false;
-            }
-            return unit + 1;
-        } finally {
-            lock.unlock();
+            bits |= 1L << slab.indexOf(slot);
         }
-    }
-
-    /** Makes every empty slab a free span, which any size can use, unless someone else is at work here. */
-    void tryCloseEmptySlabs() {
-        if (stationary.slabsIn(SlabList.EMPTY) + movable.slabsIn(SlabList.EMPTY) > 0 && lock.tryLock()) {
-            try {
-                closeEmptySlabs();
-            } finally {
-                lock.unlock();
-            }
-        }
-    }
-
-    // The rest is for the holder of the lock.
-
-    /** Makes sure that a slab with a vacancy has a ready slot, if the limit allows. */
-    boolean makeReady(Slab slab, int wanted) {
-        if (slab.readyCount == 0 && (slabs.back(slab, wanted) || (wanted > 1 && slabs.back(slab, 1)))) {
-            listOf(slab).refile(slab, 0);
-        }
-        return slab.readyCount > 0;
-    }
-
-    /** Takes a slab's lowest ready slot, and returns its number. */
-    long takeFrom(Slab slab) {
-        long slot = slab.take();
-        listOf(slab).refile(slab, 1);
-        return slot;
-    }
-
-    /** Follows the return of {@code count} slots to a slab. */
-    void settle(Slab slab, int count) {
-        SlabList list = listOf(slab);
-        list.refile(slab, -count);
-        if (slab.taken == 0 && list.slabsIn(SlabList.EMPTY) > spareSlabs) {
-            close(slab);
-        } else if (!slab.changed) {
-            changedUnits.set(slab.span.first());
-            slab.changed = true;
-            slabs.noteChange();
-        }
-    }
-
-    private int takeApart(Slab slab, long[] slots, int count, int limit, long previousSlot) {
-        int start = Lines.start(slab, previousSlot);
-        if (start < 0 && slab.taken + slab.readyCount < slab.capacity && slabs.back(slab, Lines.SLOTS)) {
-            start = Lines.start(slab, previousSlot);
-        }
-        return start < 0
-                ? slab.take(slots, count, limit)
-                : slab.takeRun(slots, count, start, Math.min(Lines.end(slab, start), start + limit - count));
-    }
-
-    private void loosen(Slab slab) {
-        if (listOf(slab).forMovables) {
-            loosenings++;
-        }
-    }
-
-    private void putBack(long handle, int blocks) {
-        long slot = states.slotOf(handle);
-        putBack(slabs.slabOf(slot), slot, blocks);
+        slab.shard().remoteFrees.add(inbox, word, bits);
+        slabs.noteChange();
+        return position;
     }
 
     private void putBack(Slab slab, long slot, int blocks) {
-        lock.lock();
-        try {
-            directBlocks -= blocks;
-            loosen(slab);
-            slab.give(slot);
-            settle(slab, 1);
-        } finally {
-            lock.unlock();
+        RemoteFrees.Inbox inbox = lockOrGetInbox(slab);
+        if (inbox == null) {
+            slab.shard().giveAndUnlock(slab, slot, blocks);
+            return;
         }
+        int position = slab.indexOf(slot);
+        slab.shard().remoteFrees.blocks.addAndGet(blocks);
+        slab.shard().remoteFrees.add(inbox, position >>> 6, 1L << position);
+        slabs.noteChange();
     }
 
-    /** Returns the fullest slab that has or can be given a ready slot, if at least {@code leastTaken} are taken. */
-    private @Nullable Slab find(SlabList list, int wanted, int leastTaken) {
-        Slab slab = list.fullest();
-        if (slab != null && slab.taken >= leastTaken && !makeReady(slab, wanted)) {
-            slab = list.fullestReady();
+    private long sum(ToLongFunction<Shard> count) {
+        long sum = 0;
+        for (Shard shard : shards) {
+            sum += count.applyAsLong(shard);
         }
-        return slab != null && slab.taken >= leastTaken ? slab : null;
-    }
-
-    private @Nullable Slab findOrOpen(SlabList list, int wanted) {
-        Slab slab = find(list, wanted, 0);
-        return slab != null ? slab : open(list, wanted);
-    }
-
-    @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
-    private @Nullable Slab open(SlabList list, int wanted) {
-        long slabBytes = hasHandles()
-                ? classes.geometry().slabBytesFor(blockSize, list.slots + wanted)
-                : classes.geometry().entrySlabBytesFor(blockSize, list.slots + wanted, slabs.region.size());
-        Slab slab = slabs.mayFit(blockSize) ? slabs.openWarm(slabBytes, index, stride, blockSize) : null;
-        if (slab == null) {
-            closeEmptySlabs();
-            classes.closeSpares();
-            if (!slabs.mayFit(blockSize)) {
-                return null;
-            }
-            slab = slabs.open(slabBytes, index, stride, blockSize);
-        }
-        if (slab == null) {
-            slab = slabs.open(blockSize, index, stride, blockSize); // the last of the room is better than none
-        }
-        if (slab == null) {
-            return null;
-        }
-        try {
-            changedUnits.set(slab.span.first()); // so that no free has to make the set grow
-            changedUnits.clear(slab.span.first());
-            list.prepare(slab);
-        } catch (OutOfMemoryError e) {
-            slabs.close(slab);
-            throw e;
-        }
-        openSlabs++;
-        list.add(slab);
-        try {
-            return makeReady(slab, wanted) ? slab : null;
-        } finally {
-            if (slab.readyCount == 0) {
-                close(slab);
-            }
-        }
-    }
-
-    private void closeEmptySlabs() {
-        closeEmptySlabs(stationary);
-        closeEmptySlabs(movable);
-    }
-
-    private void closeEmptySlabs(SlabList list) {
-        for (Slab empty = list.anyEmpty(); empty != null; empty = list.anyEmpty()) {
-            close(empty);
-        }
-    }
-
-    @SuppressWarnings("NonAtomicVolatileUpdate")
-    private void close(Slab slab) {
-        changedUnits.clear(slab.span.first());
-        listOf(slab).remove(slab);
-        slabs.close(slab);
-        openSlabs--;
-    }
-
-    private static SlabList listOf(Slab slab) {
-        return requireNonNull(slab.list);
+        return sum;
     }
 }

@@ -1,5 +1,6 @@
 package io.slabpool.slab;
 
+import io.slabpool.os.Cores;
 import io.slabpool.support.Bits;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,6 +13,9 @@ public final class SizeClasses {
 
     /** Enough that a size whose use hovers does not reopen slabs, and few enough to close at once when others need them. */
     private static final int SPARE_SLABS = 8;
+
+    /** A fixed pool has at most a shard for so many slabs. A variable one has a sixteenth as many, but in every class. */
+    private static final int SLABS_PER_SHARD = 8;
 
     private final Geometry geometry;
     private final Slabs slabs;
@@ -33,7 +37,13 @@ public final class SizeClasses {
         this.large = new LargeBlocks(this);
         if (geometry.isFixed()) {
             this.classes = List.of(new SizeClass(
-                    this, 0, geometry.smallestStride(), geometry.slotSize(), Integer.MAX_VALUE, new Occupants(slabs)));
+                    this,
+                    0,
+                    geometry.smallestStride(),
+                    geometry.slotSize(),
+                    Integer.MAX_VALUE,
+                    mostShards(),
+                    new Occupants(slabs)));
             this.largestClass = geometry.slotSize();
         } else {
             long limit = Math.min(SLABS_IN_LARGEST_CLASS * geometry.slabSize(), geometry.maxSize());
@@ -48,7 +58,13 @@ public final class SizeClasses {
 
     private SizeClass onRung(int rung) {
         long size = SizeLadder.sizeOf(rung);
-        return new SizeClass(this, rung, size, size, SPARE_SLABS, new Occupants(slabs));
+        return new SizeClass(this, rung, size, size, SPARE_SLABS, mostShards(), new Occupants(slabs));
+    }
+
+    int mostShards() {
+        return Cores.shares(geometry.maxSize()
+                / geometry.slabSize()
+                / (geometry.isFixed() ? SLABS_PER_SHARD : 16 * SLABS_PER_SHARD));
     }
 
     public Geometry geometry() {
@@ -97,6 +113,12 @@ public final class SizeClasses {
         return geometry.isFixed() ? 0 : SizeLadder.rungOf(Bits.alignUp(size, geometry.alignment()));
     }
 
+    /** Returns the size of a block that is asked for as {@code size}. */
+    public long rounded(long size) {
+        int index = classFor(size);
+        return index == Slab.LARGE ? large.rounded(size) : get(index).blockSize();
+    }
+
     /** As {@link SizeClass#take}, for any size. */
     public long take(long size, boolean forMovable, boolean mix) {
         int index = classFor(size);
@@ -117,13 +139,7 @@ public final class SizeClasses {
     public void sweep() {
         slabs.forgetChanges();
         large.closeSpares();
-        withEntryClasses.forEach(SizeClasses::sweep);
-    }
-
-    static void sweep(SizeClass sizeClass) {
-        for (int unit = 0; unit >= 0; ) {
-            unit = sizeClass.sweepNextSlab(unit);
-        }
+        withEntryClasses.forEach(SizeClass::sweep);
     }
 
     /** Counts the slots that are live or cached, and the large blocks. */
@@ -132,12 +148,23 @@ public final class SizeClasses {
                 + withEntryClasses.stream().mapToLong(SizeClass::takenSlots).sum();
     }
 
+    /** The bytes in those. */
+    public long takenBytes() {
+        long bytes = large.bytes();
+        for (SizeClass sizeClass : withEntryClasses) {
+            bytes += sizeClass.takenSlots() * sizeClass.blockSize();
+        }
+        return bytes;
+    }
+
     /** Comes before the pool grows: empty slabs of other sizes are resident already. Waits for no size class. */
     void closeSpares() {
         large.tryCloseSpares();
         List<SizeClass> every = withEntryClasses;
         for (int index = 0; index < every.size(); index++) {
-            every.get(index).tryCloseEmptySlabs();
+            for (Shard shard : every.get(index).shards) {
+                shard.tryCloseEmptySlabs();
+            }
         }
     }
 }

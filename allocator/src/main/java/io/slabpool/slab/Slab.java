@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A vacant slot is <em>ready</em> if its pages are in use, so that taking it costs no memory, and otherwise
  * <em>bare</em>. A slab starts bare, and is <em>backed</em> as its slots are needed.
  *
- * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link SizeClass}, or of the {@link
+ * <p>Anyone may read the final fields. The others belong to the lock of the slab's {@link Shard}, or of the {@link
  * LargeBlocks}.
  */
 public final class Slab extends Buckets.Member<Slab> {
@@ -29,6 +29,7 @@ public final class Slab extends Buckets.Member<Slab> {
     private static final int RECIPROCAL_SHIFT = 52;
     private static final long[] NO_SLOTS = {};
     private static final VarHandle NOTES = Fields.handle(MethodHandles.lookup(), "notes", char[].class);
+    private static final VarHandle INBOX = Fields.handle(MethodHandles.lookup(), "inbox", RemoteFrees.Inbox.class);
     private static final VarHandle OCCUPANT = MethodHandles.arrayElementVarHandle(MovableBlock[].class);
 
     final long offset;
@@ -71,6 +72,14 @@ public final class Slab extends Buckets.Member<Slab> {
     @Nullable
     MovableBlock @Nullable [] occupants;
 
+    /** Set before any slot is taken, unless this is a large block. */
+    @Nullable
+    Shard shard;
+
+    /** Whether a large block has been resized, or given addresses to grow into. Written by its holder. */
+    boolean resizable;
+
+    private volatile RemoteFrees.@Nullable Inbox inbox;
     private volatile char @Nullable [] notes;
 
     Slab(Span span, long offset, long firstSlot, int capacity, int sizeClass, long stride, long blockSize) {
@@ -104,6 +113,16 @@ public final class Slab extends Buckets.Member<Slab> {
         return blockSize;
     }
 
+    /** The bytes from its first slot to the end of its last. */
+    public long extent() {
+        return endOf(capacity - 1) - offset;
+    }
+
+    /** The share of its slots that are live or cached. */
+    public double occupancy() {
+        return sizeClass == LARGE ? 1 : (double) taken / capacity;
+    }
+
     public long offsetOf(long slot) {
         return startOf(indexOf(slot));
     }
@@ -127,6 +146,18 @@ public final class Slab extends Buckets.Member<Slab> {
         return requireNonNull(notes);
     }
 
+    /** For whoever holds a slot. */
+    Shard shard() {
+        return requireNonNull(shard);
+    }
+
+    RemoteFrees.Inbox inbox() {
+        if (inbox == null) {
+            INBOX.compareAndSet(this, (RemoteFrees.Inbox) null, new RemoteFrees.Inbox(this));
+        }
+        return requireNonNull(inbox);
+    }
+
     /** By whoever holds the slot: says which movable block is in it. In any other kind of slab a block stays put. */
     public void setOccupant(long slot, @Nullable MovableBlock block) {
         if (occupants != null) {
@@ -137,6 +168,19 @@ public final class Slab extends Buckets.Member<Slab> {
     @Nullable
     MovableBlock occupantAt(int index) {
         return occupants == null ? null : (MovableBlock) OCCUPANT.getAcquire(occupants, index);
+    }
+
+    /** Whether each of its blocks could move just now. A pinned one is asked to tell when that has changed. */
+    boolean canAllMove() {
+        for (int index = 0; hasHandles() && index < capacity; index++) {
+            MovableBlock block = occupantAt(index);
+            if (block != null && block.beginMove()) {
+                block.endMove(block.handle());
+            } else if (isTaken(index)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     long slotAt(long blockOffset) {
@@ -211,10 +255,17 @@ public final class Slab extends Buckets.Member<Slab> {
 
     void give(long slot) {
         int index = indexOf(slot);
-        ready[index >>> 6] |= 1L << index;
-        firstReadyWord = Math.min(firstReadyWord, index >>> 6);
-        taken--;
-        readyCount++;
+        giveAll(index >>> 6, 1L << index);
+    }
+
+    /** Makes ready the slots that {@code bits} names in one word of the mask, and returns how many they are. */
+    int giveAll(int word, long bits) {
+        int count = Long.bitCount(bits);
+        ready[word] |= bits;
+        firstReadyWord = Math.min(firstReadyWord, word);
+        taken -= count;
+        readyCount += count;
+        return count;
     }
 
     /**
@@ -292,7 +343,7 @@ public final class Slab extends Buckets.Member<Slab> {
         return Math.clamp(Math.ceilDiv(at - offset, stride), 0, capacity);
     }
 
-    private int indexOf(long slot) {
+    int indexOf(long slot) {
         return (int) (slot - firstSlot);
     }
 }

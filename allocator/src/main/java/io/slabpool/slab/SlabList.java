@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Slabs of one size class, in buckets by how full they are. It belongs to the lock of that class. */
+/** Slabs of one shard, in buckets by how full they are. It belongs to the lock of that shard. */
 final class SlabList {
 
     // Bucket 0 holds empty slabs, 1 to 40 the partly taken in steps of 2.5%, and 41 the full.

@@ -11,6 +11,9 @@ import io.slabpool.span.Span;
 import io.slabpool.support.Bits;
 import io.slabpool.support.SparseArray;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +22,10 @@ import org.jspecify.annotations.Nullable;
  * Thread-safe.
  */
 public final class Slabs {
+
+    // In place of the unit at which to open a slab.
+    private static final int WARM = -1;
+    private static final int ANYWHERE = -2;
 
     private static final byte[] ZEROS = new byte[4096];
 
@@ -39,15 +46,28 @@ public final class Slabs {
     private final UnitTable unitTable;
     private final SlotStates states;
     private volatile boolean changed;
+    private volatile long highestMaxSize;
+
+    /** Counts what may let a {@link Slide} do more than the last: a slab has closed, or a block in its way can move. */
+    final AtomicLong chancesToSlide = new AtomicLong();
 
     private Slabs(Geometry geometry, long range) {
         this.geometry = geometry;
         this.unitShift = Bits.floorLog2(geometry.unitSize());
-        this.region = new Region(geometry.backEnd(), range, geometry.alignment(), geometry.maxSize(), (_, _) -> {});
+        this.region = new Region(
+                geometry.backEnd(),
+                range,
+                geometry.alignment(),
+                geometry.maxSize(),
+                geometry.wipeOnFree(),
+                (_, _) -> {});
         this.memory = region.memory();
         this.quota = new Quota(geometry.maxSize());
-        this.freeSpans = new FreeSpans(range, unitShift, region::isCommitted);
-        int units = freeSpans.unitCount();
+        this.highestMaxSize = geometry.maxSize();
+        // Until its max-size is raised, a fixed pool keeps to that many addresses, which makes its capacity exact.
+        this.freeSpans =
+                new FreeSpans(range, geometry.isFixed() ? geometry.maxSize() : range, unitShift, this::isResident);
+        int units = freeSpans.unitsFor(range);
         this.byUnit = new SparseArray<>((int) Bits.ceilPowerOfTwo(units));
         BackEnd forTables = geometry.backEnd().withOrdinaryPages();
         boolean tiered = !geometry.isFixed() && forTables.canSpare(range);
@@ -72,6 +92,42 @@ public final class Slabs {
 
     public MemorySegment memory() {
         return memory;
+    }
+
+    public long maxSize() {
+        return quota.limit;
+    }
+
+    /** The most that {@link #maxSize} has been. */
+    public long highestMaxSize() {
+        return highestMaxSize;
+    }
+
+    /** Takes a size within the range. Nothing is taken from its owner, so the pool may be {@link #isOverdrawn}. */
+    public void setMaxSize(long bytes) {
+        lock.lock();
+        try {
+            if (bytes > highestMaxSize) {
+                freeSpans.useWholeRange();
+                highestMaxSize = bytes;
+            }
+            if (region.canRelease()) {
+                region.setLimit(bytes);
+            }
+            quota.limit = bytes;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** Whether more slots have their pages than a lowered {@code max-size} allows. */
+    public boolean isOverdrawn() {
+        return quota.used() > quota.limit;
+    }
+
+    /** Whether more is committed than a lowered {@code max-size} allows. */
+    public boolean owesPages() {
+        return region.isOverdrawn();
     }
 
     public SlotStates states() {
@@ -112,17 +168,25 @@ public final class Slabs {
 
     /** Visits the slot of each live block. Blocks that come or go meanwhile may be missed. */
     public void forEachLiveSlot(ObjLongConsumer<Slab> visitor) {
-        for (int unit = byUnit.nextIndex(0); unit >= 0; unit = byUnit.nextIndex(unit + 1)) {
-            Slab slab = byUnit.get(unit);
-            if (slab == null || slab.offset != offsetOfUnit(unit) || !slab.hasHandles()) {
-                continue;
-            }
-            for (int index = 0; index < slab.capacity; index++) {
+        for (Slab slab : inOrder(Integer.MAX_VALUE)) {
+            for (int index = 0; slab.hasHandles() && index < slab.capacity; index++) {
                 if (states.holdsBlock(slab.firstSlot + index)) {
                     visitor.accept(slab, slab.firstSlot + index);
                 }
             }
         }
+    }
+
+    /** Returns the first so many slabs in address order. Their counts are read in a harmless race. */
+    public List<Slab> inOrder(int most) {
+        List<Slab> found = new ArrayList<>();
+        for (int unit = byUnit.nextIndex(0); unit >= 0 && found.size() < most; unit = byUnit.nextIndex(unit + 1)) {
+            Slab slab = byUnit.get(unit);
+            if (slab != null && slab.offset == offsetOfUnit(unit)) {
+                found.add(slab);
+            }
+        }
+        return found;
     }
 
     /** Whether the next sweep has anything to do, or any page is on its way back. */
@@ -145,8 +209,13 @@ public final class Slabs {
         (region.releasesDue() > 0 ? region : states.region).releaseNext();
     }
 
+    /** The region leaves out the part of a page beyond the limit, where a lowered limit may have left slots. */
     public long committedBytes() {
-        return region.committedBytes();
+        return Math.max(region.committedBytes(), isOverdrawn() ? quota.used() : 0);
+    }
+
+    public long peakBytes() {
+        return region.peakBytes();
     }
 
     /** The bytes in live, cached and ready slots: a measure of use that costs nothing to read. */
@@ -204,20 +273,36 @@ public final class Slabs {
     /** Opens a bare slab of at least {@code bytes} on pages that are resident, or returns null. */
     @Nullable
     Slab openWarm(long bytes, int sizeClass, long stride, long blockSize) {
-        return open(bytes, sizeClass, stride, blockSize, true);
+        return open(WARM, bytes, sizeClass, stride, blockSize);
     }
 
     /** Opens a bare slab of at least {@code bytes}, or returns null. */
     @Nullable
     Slab open(long bytes, int sizeClass, long stride, long blockSize) {
-        return open(bytes, sizeClass, stride, blockSize, false);
+        return open(ANYWHERE, bytes, sizeClass, stride, blockSize);
     }
 
-    private @Nullable Slab open(long bytes, int sizeClass, long stride, long blockSize, boolean onlyWarm) {
+    /** Returns the first unit from {@code from} up to {@code to} at which that many bytes are free, or -1. */
+    int findGap(int from, int to, long bytes) {
+        return lock.holding(() -> freeSpans.firstFit(from, to, bytes));
+    }
+
+    /** Returns how many bytes, up to {@code most}, are free from that unit on. */
+    long freeBytesAt(int gap, long most) {
+        return lock.holding(() -> offsetOfUnit(freeSpans.freeUntil(gap, gap + freeSpans.unitsFor(most)) - gap));
+    }
+
+    /** Opens a slab at a given unit, if that is still the start of a gap. */
+    @Nullable
+    Slab open(int unit, long bytes, int sizeClass, long stride, long blockSize) {
         Slab slab;
         lock.lock();
         try {
-            Span span = onlyWarm ? freeSpans.takeWarm(bytes) : freeSpans.take(bytes);
+            Span span = switch (unit) {
+                case WARM -> freeSpans.takeWarm(bytes);
+                case ANYWHERE -> freeSpans.take(bytes);
+                default -> freeSpans.takeIfGap(unit, bytes);
+            };
             if (span == null) {
                 return null;
             }
@@ -240,7 +325,7 @@ public final class Slabs {
     /** Gets all that a slab needs of the heap, or else frees its span. */
     private Slab cut(Span span, int sizeClass, long stride, long blockSize) {
         long offset = offsetOfUnit(span.first());
-        int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((endOf(span) - offset - blockSize) / stride) + 1;
+        int capacity = sizeClass == Slab.LARGE ? 1 : (int) ((freeSpans.endOf(span) - offset - blockSize) / stride) + 1;
         long firstSlot = Slab.hasHandles(sizeClass) ? numbers.firstSlotOf(span, capacity) : 0;
         try {
             Slab slab = new Slab(span, offset, firstSlot, capacity, sizeClass, stride, blockSize);
@@ -271,7 +356,7 @@ public final class Slabs {
     }
 
     void strip(Slab slab) {
-        if (region.canRelease() && slab.readyCount > 0) {
+        if (slab.readyCount > 0) { // even if no page can go, since that frees quota for other sizes
             slab.strip(endOf(slab.span), region, quota);
         }
     }
@@ -307,6 +392,7 @@ public final class Slabs {
     void close(Slab slab) {
         lock.lock();
         try {
+            chancesToSlide.addAndGet(slab.backedBytes() > 0 ? 1 : 0); // or it was only opened to no avail
             quota.give(slab.backedBytes());
             for (int unit = slab.span.first(); unit <= lastUnitOf(slab); unit++) {
                 byUnit.set(unit, null);
@@ -331,6 +417,12 @@ public final class Slabs {
         int end = freeSpans.freeUntil(span.end(), (int) Bits.alignUp(span.end(), unitsPerPage()));
         region.vacate(offsetOfUnit(first), offsetOfUnit(end), geometry.slabSize());
         freeSpans.give(span, region.canRelease() && region.isCommitted(offsetOfUnit(span.first())));
+    }
+
+    /** A unit within a page goes by the next page too, since a neighbour may be all that keeps its own. */
+    private boolean isResident(long offset) {
+        long nextPage = Bits.alignUp(offset, region.pageSize());
+        return region.isCommitted(offset) && (nextPage >= region.size() || region.isCommitted(nextPage));
     }
 
     private int lastUnitOf(Slab slab) {

@@ -55,7 +55,7 @@ public final class SlotStates {
         this.slotCount = slotCount;
         this.slotMask = Bits.ceilPowerOfTwo(slotCount) - 1;
         this.tag = LIVE_BIT | (serial & ~slotMask);
-        this.region = new Region(backEnd, tableBytes, pageSize, tableBytes, this::raiseFloors);
+        this.region = new Region(backEnd, tableBytes, pageSize, tableBytes, true, this::raiseFloors);
         this.table = new Cells(region.memory());
         this.floors = Cells.reserve(backEnd, tableBytes / pageSize);
         this.users = Cells.reserve(backEnd, tableBytes / pageSize);
@@ -64,11 +64,6 @@ public final class SlotStates {
     /** Returns the handle that the next block in the same slot will have. */
     public static long successor(long handle) {
         return handle + 2 * LIVE_BIT;
-    }
-
-    /** Counts a slot's blocks, from a start that differs from its neighbours'. */
-    public static int usesOf(long handle) {
-        return generationOf(handle) >>> 1;
     }
 
     public long slotOf(long handle) {
@@ -138,7 +133,10 @@ public final class SlotStates {
         }
     }
 
-    /** A release zeroes the table. Lift each page's floor past all its generations, or old handles would revive. */
+    /**
+     * A release loses the states. Lift each page's floor past all its generations, or old handles would revive. A stale handle may
+     * still read the page: it finds zeros whether or not the system has dropped it, and noise would match once in 2^32 times.
+     */
     private void raiseFloors(long from, long to) {
         int slotsPerPage = region.pageSize() / Cells.BYTES;
         for (long first = from / Cells.BYTES; first < to / Cells.BYTES; first += slotsPerPage) {

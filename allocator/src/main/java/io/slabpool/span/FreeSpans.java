@@ -24,7 +24,10 @@ public final class FreeSpans {
     /** Each power of two has 2^4 buckets, so the spans in one differ by less than a sixteenth. */
     private static final int STEP_BITS = 4;
 
-    /** How many spans of a request's own bucket are tried. Any span of a higher bucket fits. */
+    /**
+     * How many spans of a request's own bucket are tried. Any span of a higher bucket fits. So a request of 32 units or more
+     * can miss a span that is less than a sixteenth larger, behind this many smaller ones.
+     */
     private static final int PROBES = 8;
 
     final Buckets<Span> warm;
@@ -33,25 +36,44 @@ public final class FreeSpans {
     /** Each free span, under its first unit and its last: how a span finds its neighbours. */
     final SparseArray<Span> byEdge;
 
-    private final int unitCount;
-    private final long size;
     private final int unitShift;
     private final LongPredicate isResident;
+    private final long range;
 
-    /** Starts with all of {@code size} bytes free and cold. The predicate takes an offset. */
-    public FreeSpans(long size, int unitShift, LongPredicate isResident) {
+    // The start of the range, which is all of it that is in play.
+    private long size;
+    private int unitCount;
+
+    /** Starts with the first {@code size} bytes of a range free and cold. The predicate takes an offset. */
+    public FreeSpans(long range, long size, int unitShift, LongPredicate isResident) {
+        this.range = range;
         this.size = size;
         this.unitShift = unitShift;
         this.isResident = isResident;
         this.unitCount = unitsFor(size);
-        this.warm = new Buckets<>(bucketOf(unitCount) + 1);
-        this.cold = new Buckets<>(bucketOf(unitCount) + 1);
-        this.byEdge = new SparseArray<>(unitCount);
+        this.warm = new Buckets<>(bucketOf(unitsFor(range)) + 1);
+        this.cold = new Buckets<>(bucketOf(unitsFor(range)) + 1);
+        this.byEdge = new SparseArray<>(unitsFor(range));
         file(newSpan(0, unitCount), false);
     }
 
     public int unitCount() {
         return unitCount;
+    }
+
+    /** Returns the offset at which a span's bytes end. */
+    public long endOf(Span span) {
+        return Math.min(offsetOf(span.end()), size);
+    }
+
+    /** Brings the rest of the range into play. */
+    public void useWholeRange() {
+        Span rest = unitCount < unitsFor(range) ? newSpan(unitCount, unitsFor(range)) : null;
+        size = range;
+        unitCount = unitsFor(range);
+        if (rest != null) {
+            give(rest, false);
+        }
     }
 
     public int unitsFor(long bytes) {
@@ -78,6 +100,26 @@ public final class FreeSpans {
             span = takeCold(bytes);
         }
         return span;
+    }
+
+    /** Returns the first unit from {@code from} up to {@code to} at which a free span starts a run of that many bytes, or -1. */
+    public int firstFit(int from, int to, long bytes) {
+        for (int unit = byEdge.nextIndex(from); unit >= 0 && unit < to; unit = byEdge.nextIndex(unit + 1)) {
+            if (startsAt(unit) && freeUntil(unit, unit + unitsFor(bytes)) == unit + unitsFor(bytes)) {
+                return unit;
+            }
+        }
+        return -1;
+    }
+
+    /** Takes what {@link #firstFit} has found, unless it has gone since. */
+    public @Nullable Span takeIfGap(int first, long bytes) {
+        return startsAt(first) ? takeAt(first, bytes) : null;
+    }
+
+    private boolean startsAt(int unit) {
+        Span span = at(unit);
+        return span != null && span.first == unit;
     }
 
     /** Lengthens a taken span by at least {@code bytes}, if what follows it is free. */
@@ -203,7 +245,7 @@ public final class FreeSpans {
         int bucket = bucketOf(unitsFor(bytes));
         Span span = spans.first(bucket);
         for (int probe = 0; span != null && probe < PROBES; probe++, span = span.next()) {
-            if (Math.min(offsetOf(span.end()), size) - offsetOf(span.first()) >= bytes) {
+            if (endOf(span) - offsetOf(span.first()) >= bytes) {
                 return span;
             }
         }

@@ -8,6 +8,9 @@ import io.slabpool.support.Buckets;
  */
 public final class Span extends Buckets.Member<Span> {
 
+    /** Of no units, and in no pool. */
+    public static final Span NOWHERE = new Span(0, 0);
+
     int first;
     int end;
 

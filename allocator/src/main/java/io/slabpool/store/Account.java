@@ -20,9 +20,10 @@ public final class Account {
     public final LongAdder tooLarge = new LongAdder();
     public final LongAdder noRoom = new LongAdder();
 
+    public final long maxBytes;
+    public final long maxEntries;
+
     final int id;
-    final long maxBytes;
-    final long maxEntries;
 
     private final Blocks blocks;
     private final AtomicLong bytesOfAllStores;
@@ -69,10 +70,10 @@ public final class Account {
     }
 
     /** Returns a new block, or {@code NO_BLOCK}. */
-    long take(long size, int surcharge, int spread, boolean search) {
-        long block = blocks.take(size, spread);
+    long take(long size, int surcharge, boolean search) {
+        long block = blocks.take(size);
         if (block == NO_BLOCK && search) {
-            block = blocks.search(size, spread);
+            block = blocks.search(size);
         }
         if (block != NO_BLOCK) {
             charge(blocks.slabs().sizeOf(block) + surcharge);

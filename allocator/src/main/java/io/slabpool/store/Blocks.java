@@ -15,14 +15,14 @@ import io.slabpool.slab.SlotStates;
 record Blocks(EntryBlocks slabs, LimitState limitState, Admission admission, Runnable afterFree) {
 
     /** Returns a block if that takes no search for room, or else {@code NO_BLOCK}. */
-    long take(long size, int spread) {
-        return limitState.isOpen() ? slabs.take(size, spread) : NO_BLOCK;
+    long take(long size) {
+        return limitState.isOpen() ? slabs.take(size) : NO_BLOCK;
     }
 
     /** Returns {@code NO_BLOCK} only if nothing short of an eviction makes room. */
-    long search(long size, int spread) {
+    long search(long size) {
         long shift = SlotStates.NONE - NO_BLOCK; // to a search, 0 means that there is none
-        return admission.takeQuietly(_ -> slabs.take(size, spread) + shift) - shift;
+        return admission.takeQuietly(_ -> slabs.take(size) + shift, slabs.rounded(size)) - shift;
     }
 
     /** Whether threads wait for room. They come first, so no eviction would get a store a block. */

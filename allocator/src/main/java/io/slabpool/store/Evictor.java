@@ -15,6 +15,9 @@ final class Evictor {
 
     private static final int MOST_SEARCHES = 4;
 
+    /** Entries differ in size, so thinning stops short, and leaves the rest to be evicted one by one. */
+    private static final double THINNED = 0.98;
+
     private final KeyValueStore store;
     private final Account account;
     private final Directory directory;
@@ -66,13 +69,59 @@ final class Evictor {
             for (long evicted = 0; evicted < goal; ) {
                 long bytes = evictFromLargest(hash, size);
                 evicted = bytes > 0 ? evicted + bytes : goal;
-                long block = account.take(size, surcharge, hash, evicted >= goal);
+                long block = account.take(size, surcharge, evicted >= goal);
                 if (block != NO_BLOCK || blocks.areWaitedFor()) {
                     return block;
                 }
             }
         }
         return NO_BLOCK;
+    }
+
+    /** For a budget that has shrunk. Writers evict for themselves meanwhile, so it does no more than is due at the start. */
+    long evictShortfall() {
+        long due = shares.shortfall(0);
+        long evicted = 0;
+        for (long bytes = 1; bytes > 0 && evicted < due && shares.shortfall(0) > 0; evicted += bytes) {
+            bytes = evictFromLargest(randomHash(), 0);
+        }
+        return evicted;
+    }
+
+    /**
+     * Evicts most of what the store holds above a size, several times as fast as an entry at a time: each segment is locked
+     * once, loses the same share, and is rebuilt once. Returns the bytes.
+     */
+    long thinTo(long bytes) {
+        double share = THINNED * (account.bytes() - bytes) / Math.max(account.bytes(), 1);
+        long evicted = 0;
+        for (long hash = 0; share > 0 && hash < KeyHash.END && account.bytes() > bytes; ) {
+            Segment segment = directory.segmentOf((int) hash);
+            evicted += evictSeveral((int) hash, new long[(int) (share * segment.count)]);
+            hash = segment.end();
+        }
+        for (long hash = 0;
+                evicted > 0 && hash < KeyHash.END;
+                hash = directory.segmentOf((int) hash).end()) {
+            store.resizer.shrink((int) hash);
+        }
+        return evicted;
+    }
+
+    private long evictSeveral(int hash, long[] victims) {
+        int count = 0;
+        Segment segment = directory.lock(hash);
+        try {
+            while (count < victims.length && segment.count > 0) {
+                victims[count++] = segment.remove(segment.policy.nextVictim());
+            }
+        } finally {
+            segment.unlock();
+        }
+        long bytes = store.disposeAll(victims, count);
+        account.evictions.add(count);
+        account.evictedBytes.add(bytes);
+        return bytes;
     }
 
     /** For a table that is full and cannot grow. Returns whether it is worth another try. */
@@ -83,18 +132,26 @@ final class Evictor {
     /** Returns the bytes that it freed, or 0 if the segment of the hash has no entry. */
     private long evictAt(int hash) {
         long block;
+        int victim;
         Segment segment = directory.lock(hash);
         try {
             if (segment.count == 0) {
                 return 0;
             }
-            block = segment.remove(segment.policy.nextVictim());
+            int position = segment.policy.nextVictim();
+            victim = segment.hashAt(position);
+            block = segment.remove(position);
         } finally {
             segment.unlock();
         }
+        boolean sampled = store.forecast.samples(victim);
+        long term = sampled ? store.entries.term(block) : 0;
         long bytes = store.dispose(block);
         account.evictions.increment();
         account.evictedBytes.add(bytes);
+        if (sampled) {
+            store.forecast.evicted(victim, bytes, Expiry.deadlineOf(term));
+        }
         store.resizer.shrink(hash);
         return bytes;
     }
@@ -107,7 +164,7 @@ final class Evictor {
     /** Evicts from the fuller of the hash's segment and a random one, which keeps them all level. */
     private long evictNear(int hash) {
         Segment near = directory.segmentOf(hash);
-        Segment other = directory.segmentOf(ThreadLocalRandom.current().nextInt() >>> 1);
+        Segment other = directory.segmentOf(randomHash());
         Segment fuller = (long) other.count << other.depth > (long) near.count << near.depth ? other : near;
         long bytes = evictAt(fuller.prefix);
         for (long next = 0;
@@ -116,6 +173,10 @@ final class Evictor {
             bytes = evictAt((int) next);
         }
         return bytes;
+    }
+
+    private static int randomHash() {
+        return ThreadLocalRandom.current().nextInt() >>> 1;
     }
 
     /** Such a value would push out more than those on probation, on the strength of one request. */

@@ -71,11 +71,7 @@ final class Expirer {
         } finally {
             segment.unlock();
         }
-        long bytes = 0;
-        for (int index = 0; index < expired; index++) {
-            bytes += store.dispose(blocks[index]);
-        }
-        store.account.countExpirations(expired, bytes);
+        store.account.countExpirations(expired, store.disposeAll(blocks, expired));
         store.resizer.shrink(hash);
         return segment.end();
     }

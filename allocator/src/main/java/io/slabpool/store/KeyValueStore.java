@@ -16,7 +16,9 @@ public final class KeyValueStore {
     /** A reader that is disturbed this often takes the lock, so that writers cannot starve it. */
     private static final int READS_WITHOUT_LOCK = 2;
 
+    public final String name;
     public final Account account;
+    public final Forecast forecast;
 
     final KeyHash keyHash;
     final Expiry expiry;
@@ -41,11 +43,13 @@ public final class KeyValueStore {
         this.shares = stores.shares;
         this.surcharges = settings.surcharges();
         this.account = new Account(id, settings, stores.blocks, shares.held);
+        this.name = settings.name() != null ? settings.name() : "store " + id;
+        this.forecast = new Forecast(account);
         this.keyHash = new KeyHash(settings.seed());
         this.expiry = new Expiry(settings.timeToLive(), settings.timeToIdle(), settings.clock());
         this.entries = new Entries(memory, expiry.applies());
         this.directory = new Directory(new Segment(memory, entries, expiry, 0, 0, 0));
-        this.resizer = new Resizer(directory, account, stores.poolSize);
+        this.resizer = new Resizer(directory, account, shares.poolSize);
         this.evictor = new Evictor(this, directory, shares, stores.blocks);
         this.expirer = new Expirer(this, directory, expiry);
     }
@@ -61,7 +65,12 @@ public final class KeyValueStore {
         if (value == Segment.UNSURE) {
             value = getUnderLock(hash, key, now);
         }
-        (value != null ? account.hits : account.misses).increment();
+        if (value != null) {
+            account.hits.increment();
+        } else {
+            account.misses.increment();
+            forecast.missed(hash, now);
+        }
         return value;
     }
 
@@ -123,7 +132,9 @@ public final class KeyValueStore {
 
     public boolean remove(byte[] key) {
         StackRoom.ensure();
-        return remove(keyHash.of(key), key);
+        int hash = keyHash.of(key);
+        forecast.removed(hash);
+        return remove(hash, key);
     }
 
     boolean remove(int hash, byte[] key) {
@@ -151,6 +162,7 @@ public final class KeyValueStore {
 
     public void clear() {
         StackRoom.ensure();
+        forecast.clear();
         for (long hash = 0; hash < KeyHash.END; ) {
             Segment detached = resizer.detach((int) hash);
             for (int position = detached.nextTaken(0);
@@ -189,6 +201,16 @@ public final class KeyValueStore {
     long dispose(long block) {
         account.countEntries(-1);
         return free(block);
+    }
+
+    /** The same for the first so many of an array. */
+    long disposeAll(long[] blocks, int count) {
+        account.countEntries(-count);
+        long bytes = 0;
+        for (int index = 0; index < count; index++) {
+            bytes += free(blocks[index]);
+        }
+        return bytes;
     }
 
     /** The same for one that has been replaced. */

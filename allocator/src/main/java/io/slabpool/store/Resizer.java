@@ -145,7 +145,7 @@ final class Resizer {
         if (segment.buckets == 0) {
             return true;
         }
-        long block = account.take(Table.sizeFor(segment.buckets), 0, 0, urgent);
+        long block = account.take(Table.sizeFor(segment.buckets), 0, urgent);
         if (block != NO_BLOCK) {
             segment.format(block, account.id);
         }

@@ -12,16 +12,17 @@ import org.jspecify.annotations.Nullable;
  * The policy by which the stores of a pool share it. Together they keep to a <em>budget</em>, and when that is used up the
  * largest evict. So they tend towards one <em>ceiling</em>:
  *
- * <pre>sum of min(bytes of a store, ceiling) = budget = 89% of the pool - what its other users hold</pre>
+ * <pre>sum of min(bytes of a store, ceiling) = budget = min(89% of the pool - what its other users hold, cap)</pre>
  *
- * The rest of the pool takes up the values on their way in, and the vacant slots that compaction has yet to close.
+ * The rest of the pool takes up the values on their way in, and the vacant slots that compaction has yet to close. There is a
+ * cap only while the container is short of memory.
  *
  * <p>Thread-safe. What it remembers are hints, which threads may overwrite in any order.
  */
 final class Shares {
 
     /** Just short of the 90% at which the stock alert calls a pool nearly full. */
-    private static final int PERCENT_FILLED = 89;
+    static final int PERCENT_FILLED = 89;
 
     private static final int FEW = 32;
     private static final long CEILING_LASTS = TimeUnit.MILLISECONDS.toNanos(100);
@@ -30,7 +31,9 @@ final class Shares {
 
     final AtomicLong held = new AtomicLong();
 
-    private final long poolSize;
+    volatile long poolSize;
+    volatile long cap = Stores.NO_CAP;
+
     private final EntryBlocks blocks;
     private final Supplier<KeyValueStore[]> stores;
 
@@ -60,15 +63,24 @@ final class Shares {
 
     /** Returns by how much the stores would exceed the budget with that many more bytes. */
     long shortfall(long moreBytes) {
-        return held.get() + moreBytes - budget;
+        return held.get() + moreBytes - budget();
+    }
+
+    /** A review that began before the pool shrank or was capped may have left too large a one. */
+    private long budget() {
+        return Math.min(budget, Math.min(cap, poolSize * PERCENT_FILLED / 100));
     }
 
     /** Looks at what the pool's other users hold. */
     void review() {
-        long now = Math.max(poolSize * PERCENT_FILLED / 100 - blocks.bytesOfOthers(), 0);
+        long now = Math.min(uncappedBudget(), cap);
         if (now != budget) {
             budget = now;
         }
+    }
+
+    long uncappedBudget() {
+        return Math.max(poolSize * PERCENT_FILLED / 100 - blocks.bytesOfOthers(), 0);
     }
 
     /** Reviews once in a step on average, by chance, since a count of the bytes would be one more that all threads write. */
@@ -149,12 +161,12 @@ final class Shares {
         return last.bytes;
     }
 
-    private long ceilingOf(KeyValueStore[] all) {
+    long ceilingOf(KeyValueStore[] all) {
         long[] sizes = Arrays.stream(all)
                 .mapToLong(store -> store.account.bytes())
                 .sorted()
                 .toArray();
-        long left = budget;
+        long left = budget();
         int sharers = Math.max(sizes.length, 1);
         for (int index = 0; sharers > 1 && sizes[index] < left / sharers; index++) {
             left -= sizes[index];

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param seed for the hash of keys
  */
 public record StoreSettings(
+        @Nullable String name,
         long maxSize,
         long maxEntries,
         Duration timeToLive,

@@ -9,6 +9,8 @@ import io.slabpool.slab.SizeClasses;
 import io.slabpool.slab.Slab;
 import io.slabpool.support.StackRoom;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
@@ -17,13 +19,14 @@ import java.util.concurrent.locks.ReentrantLock;
 /** The stores of one pool. They share its slabs, so it is this that compaction asks to move a block. Thread-safe. */
 public final class Stores implements BlockOwner {
 
+    public static final long NO_CAP = Long.MAX_VALUE;
+
     /** How long the housekeeper expires entries before it rests for as long. */
     private static final long STINT = TimeUnit.MILLISECONDS.toNanos(2);
 
     /** How soon it looks again at stores whose entries may expire. */
     private static final long GAP = TimeUnit.MILLISECONDS.toNanos(250);
 
-    final long poolSize;
     final Memory memory;
     final Blocks blocks;
     final Shares shares;
@@ -45,10 +48,9 @@ public final class Stores implements BlockOwner {
     public Stores(
             String poolName, SizeClasses classes, LimitState limitState, Admission admission, Runnable afterFree) {
         this.poolName = poolName;
-        this.poolSize = classes.geometry().maxSize();
         this.memory = new Memory(classes.slabs().memory());
         this.blocks = new Blocks(new EntryBlocks(classes, this), limitState, admission, afterFree);
-        this.shares = new Shares(poolSize, blocks.slabs(), () -> all);
+        this.shares = new Shares(classes.geometry().maxSize(), blocks.slabs(), () -> all);
     }
 
     public synchronized KeyValueStore open(StoreSettings settings) {
@@ -76,6 +78,68 @@ public final class Stores implements BlockOwner {
             KeyValueStore[] fewer = Arrays.copyOf(all, all.length - 1);
             System.arraycopy(all, index + 1, fewer, index, fewer.length - index);
             all = fewer;
+        }
+    }
+
+    public List<KeyValueStore> all() {
+        return Collections.unmodifiableList(Arrays.asList(all));
+    }
+
+    public long heldBytes() {
+        return shares.held.get();
+    }
+
+    /** Returns the {@code max-size} at which the stores could hold that much, beside what others hold now. */
+    public long poolSizeFor(long bytes) {
+        return (bytes + blocks.slabs().bytesOfOthers()) * 100 / Shares.PERCENT_FILLED;
+    }
+
+    /** Makes the stores keep to their share of a new {@code max-size}. What they have evicted so far says nothing of that. */
+    public void fitInto(long poolSize) {
+        shares.poolSize = poolSize;
+        evictExcess();
+        for (KeyValueStore store : all) {
+            store.forecast.clear();
+        }
+    }
+
+    public long cap() {
+        return shares.cap;
+    }
+
+    /** Sets the most that all stores may hold, however large the pool. Writes keep to it; {@link #evictExcess} does at once. */
+    public void capAt(long bytes) {
+        shares.cap = bytes;
+        shares.review();
+    }
+
+    public boolean areAtCap() {
+        return heldBytes() >= cap() - cap() / 16;
+    }
+
+    /** Returns how much more the stores could hold without their cap. */
+    public long withheldBytes() {
+        long cap = cap();
+        return cap == NO_CAP ? 0 : Math.max(shares.uncappedBudget() - cap, 0);
+    }
+
+    /** Evicts from the largest stores until all are within their budget, and returns the bytes. The caller holds no lock. */
+    public long evictExcess() {
+        tending.lock();
+        try {
+            shares.review();
+            KeyValueStore[] stores = all;
+            if (stores.length == 0 || shares.shortfall(0) <= 0) {
+                return 0;
+            }
+            long ceiling = shares.ceilingOf(stores);
+            long evicted = 0;
+            for (KeyValueStore store : stores) {
+                evicted += store.evictor.thinTo(ceiling);
+            }
+            return evicted + stores[0].evictor.evictShortfall();
+        } finally {
+            tending.unlock();
         }
     }
 

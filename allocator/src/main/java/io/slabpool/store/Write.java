@@ -116,7 +116,7 @@ final class Write {
     /** Returns false if there is no room. */
     private boolean insert(long bytes) {
         store.evictor.makeRoom(hash, bytes - oldBytes, oldBytes == 0 ? 1 : 0);
-        block = account.take(size, surcharge, hash, true);
+        block = account.take(size, surcharge, true);
         if (block == NO_BLOCK) {
             dropOldValue(); // which may be all that is in the way
             block = store.evictor.evictForBlock(hash, size, surcharge);

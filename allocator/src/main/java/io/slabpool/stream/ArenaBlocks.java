@@ -6,6 +6,7 @@ import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import io.slabpool.cache.Cache;
 import io.slabpool.core.VariableEngine;
 import io.slabpool.leak.LeakWatcher;
+import io.slabpool.leak.Waitlist;
 import io.slabpool.support.Bits;
 import io.slabpool.support.OutOfLine;
 import java.lang.foreign.MemorySegment;
@@ -13,7 +14,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks of a pooled arena. Pieces are cut from them one after another, and they are freed together. */
-public final class ArenaBlocks {
+public final class ArenaBlocks extends Waitlist.Member {
 
     /** What {@code malloc} gives unasked. Code written for the JDK's arenas relies on it, and every block has it. */
     private static final int GRAIN = 16;
@@ -33,10 +34,13 @@ public final class ArenaBlocks {
 
     // With these inlined, the arena's own methods would be too large to inline, and it would go on the heap.
     private static final OutOfLine<ArenaBlocks> CUT = new OutOfLine<>(ArenaBlocks::cutSlowly);
+    private static final OutOfLine<ArenaBlocks> WATCH = OutOfLine.of(ArenaBlocks::watchFromStart);
     private static final OutOfLine<ArenaBlocks> FREE = OutOfLine.of(ArenaBlocks::freeSlowly);
 
     private final VariableEngine pool;
-    private final LeakWatcher.@Nullable Watch watch;
+
+    /** From the start if arenas are few, and otherwise from the first block that is picked. Until then it is waitlisted. */
+    private LeakWatcher.@Nullable Watch watch;
 
     // Most arenas have one block, and need no array.
     private long first = NONE;
@@ -55,7 +59,13 @@ public final class ArenaBlocks {
 
     public ArenaBlocks(VariableEngine pool) {
         this.pool = pool;
-        this.watch = pool.watch(this, LeakWatcher.Kind.ARENA);
+        if (pool.leaks.arenas.isQuiet()) {
+            WATCH.run(this);
+        }
+    }
+
+    private void watchFromStart() {
+        watch = pool.sampling.watchFromStart(this, LeakWatcher.Kind.ARENA, pool.leaks.arenas);
     }
 
     /** Returns where a new zeroed piece starts in the pool's memory. Even an empty one has an address of its own. */
@@ -84,7 +94,7 @@ public final class ArenaBlocks {
     private boolean startInCachedSlot() {
         Cache nearest = pool.arenaClass < 0 || watch != null ? null : pool.cacheTable.nearest(pool.arenaClass);
         long handle = nearest == null ? NONE : nearest.tryTake();
-        if (handle == NONE) {
+        if (nearest == null || handle == NONE) {
             return false;
         }
         first = handle;
@@ -93,6 +103,9 @@ public final class ArenaBlocks {
         zeroed = next;
         limit = next + FIRST_BLOCK;
         nextBlockSize = GROWTH * FIRST_BLOCK;
+        if (pool.leaks.arenas.picks(handle, FIRST_BLOCK, nearest.growing) || !pool.leaks.waitlist.tryAdd(this, next)) {
+            count(handle, FIRST_BLOCK, nearest);
+        }
         return true;
     }
 
@@ -120,9 +133,9 @@ public final class ArenaBlocks {
 
     private long cutFromNewBlock(long length, long alignment) {
         long padding = Math.max(alignment - GRAIN, 0);
-        long maxSize = pool.settings.geometry().maxSize();
+        long maxSize = pool.slabs.highestMaxSize();
         if (length > Bits.alignDown(maxSize, GRAIN) - padding) {
-            throw cannotAllocate(length, alignment, "together they exceed max-size (" + maxSize + " bytes)");
+            throw cannotAllocate(length, alignment, "together they exceed max-size (" + pool.maxSize() + " bytes)");
         }
         long blockSize = alignment <= MOST_NATURAL_ALIGNMENT
                 ? Bits.alignUp(Math.max(length, pool.modest(nextBlockSize)), Math.max(alignment, GRAIN))
@@ -149,14 +162,26 @@ public final class ArenaBlocks {
         } else {
             others[otherCount++] = handle;
         }
+        count(handle, size, null);
+        return handle;
+    }
+
+    private void count(long handle, long size, @Nullable Cache from) {
         if (watch != null) {
             watch.grow(size);
+            return;
         }
-        return handle;
+        watch = pool.sampling.watch(this, LeakWatcher.Kind.ARENA, pool.leaks.arenas, handle, size, from);
+        if (watch != null) {
+            pool.leaks.waitlist.remove(this);
+        } else if (handle == first) {
+            pool.leaks.waitlist.add(this, pool.offset(handle));
+        }
     }
 
     /** Freeing again gives nothing back twice, even after an error, because each block is forgotten before it goes. */
     public void free() {
+        pool.leaks.waitlist.remove(this);
         Cache cache = home;
         if (cache != null) {
             long slot = first;

@@ -62,7 +62,6 @@ public final class SpoolBlocks {
 
     private final VariableEngine pool;
     private final long maxSize;
-    private final LeakWatcher.@Nullable Watch watch;
     private final Link head = new Link(NONE, 0, MemorySegment.NULL);
 
     /** How many have entered, and the {@code CLOSED} bit. */
@@ -75,11 +74,19 @@ public final class SpoolBlocks {
     private Link tail = head;
     private long nanosToWait;
 
+    /** It knows the site from the start if spools are few, and otherwise from the first block that is picked. */
+    private LeakWatcher.Watch watch;
+
+    private boolean picked;
+
     public SpoolBlocks(VariableEngine pool, long maxSize, Duration timeout) {
         this.pool = pool;
         this.maxSize = maxSize;
         this.nanosToWait = TimeUnit.NANOSECONDS.convert(timeout);
-        this.watch = pool.watch(this, LeakWatcher.Kind.SPOOL);
+        this.picked = pool.leaks.spools.isQuiet();
+        this.watch = picked
+                ? pool.sampling.watchFromStart(this, LeakWatcher.Kind.SPOOL, pool.leaks.spools)
+                : pool.leaks.watchWithoutSite(this, LeakWatcher.Kind.SPOOL);
     }
 
     /** Adds blocks until there is room for {@code size} bytes in all. If that fails, it adds none. */
@@ -93,8 +100,22 @@ public final class SpoolBlocks {
             freeAfter(last);
             throw e;
         }
-        if (watch != null) {
-            watch.grow(tail.end() - last.end());
+        for (Link added = last.next; added != null; added = added.next) {
+            count(added.handle, added.bytes.byteSize());
+        }
+    }
+
+    private void count(long handle, long size) {
+        if (picked) {
+            watch.grow(size);
+            return;
+        }
+        LeakWatcher.Watch sample =
+                pool.sampling.watch(this, LeakWatcher.Kind.SPOOL, pool.leaks.spools, handle, size, null);
+        if (sample != null) {
+            watch.cancel(this);
+            watch = sample;
+            picked = true;
         }
     }
 
@@ -183,9 +204,7 @@ public final class SpoolBlocks {
     }
 
     private void free() {
-        if (watch != null) {
-            watch.cancel(this);
-        }
+        watch.cancel(this);
         freeAfter(head);
     }
 

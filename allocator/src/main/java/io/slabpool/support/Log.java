@@ -10,6 +10,10 @@ public final class Log {
 
     private Log() {}
 
+    public static void info(String message) {
+        LOGGER.log(Level.INFO, message);
+    }
+
     public static void warn(String message) {
         LOGGER.log(Level.WARNING, message);
     }

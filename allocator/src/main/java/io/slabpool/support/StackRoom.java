@@ -21,8 +21,11 @@ import java.lang.invoke.MethodType;
  */
 public final class StackRoom {
 
-    /** Four times what the engine's deepest call takes in the interpreter, since a first call also links and loads. */
-    private static final int BYTES = 24 << 10;
+    /**
+     * Twice what the engine's deepest call takes in the interpreter, since a first call also links and loads. The check
+     * touches these pages, so each thread may keep that much more of its stack resident.
+     */
+    private static final int BYTES = 16 << 10;
 
     /** Not final, so that no compiler inlines the method. */
     @SuppressWarnings("FieldCanBeFinal")

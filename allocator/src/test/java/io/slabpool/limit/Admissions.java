@@ -32,4 +32,8 @@ public final class Admissions {
             throw new AssertionError(e);
         }
     }
+
+    public static boolean isOverdrawn(Admission admission) {
+        return admission.overdrawn;
+    }
 }

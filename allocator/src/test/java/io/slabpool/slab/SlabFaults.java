@@ -9,10 +9,10 @@ public final class SlabFaults {
         slabs.slabOf(0).ready[0] ^= 1;
     }
 
-    public static void misfile(Slabs slabs, SizeClass sizeClass) {
+    public static void misfile(Slabs slabs) {
         Slab slab = slabs.slabOf(0);
-        sizeClass.stationary.ready.remove(slab);
-        sizeClass.stationary.ready.add(slab, SlabList.FULL);
+        slab.shard().stationary.ready.remove(slab);
+        slab.shard().stationary.ready.add(slab, SlabList.FULL);
     }
 
     public static void loseSlot(SizeClass sizeClass) {
@@ -36,7 +36,7 @@ public final class SlabFaults {
     }
 
     public static void claimLastPage(Slabs slabs) {
-        slabs.region.claim(slabs.region.size() - 1, slabs.region.size());
+        slabs.region.claim(slabs.maxSize() - 1, slabs.maxSize());
     }
 
     public static void claimLastStates(Slabs slabs) {

@@ -13,6 +13,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Checks every slab of a pool against the spans and pages below it, and the cached slots above it. */
 public final class SlabInvariants {
@@ -42,10 +43,12 @@ public final class SlabInvariants {
     private long issued;
 
     public SlabInvariants(SizeClasses classes) {
+        classes.withEntryClasses().forEach(SlabInvariants::collectRemoteFrees);
         this.classes = classes;
         this.slabs = classes.slabs();
         this.states = slabs.states();
-        this.pages = new RegionInvariants(slabs.region, classes.geometry().maxSize());
+        this.pages = new RegionInvariants(
+                slabs.region, slabs.region.canRelease() && !slabs.owesPages() ? slabs.maxSize() : slabs.region.size());
         this.statePages = new RegionInvariants(states.region, states.region.size());
         int unit = 0;
         for (Span free : SpanInvariants.free(slabs.freeSpans)) {
@@ -84,20 +87,25 @@ public final class SlabInvariants {
             require(states.isOurs(handle), "a cached handle is the pool's", handle);
             require(cached.add(states.slotOf(handle)), "no slot is cached twice", states.slotOf(handle));
         }
-        Census census =
-                check(sizeClass, sizeClass.stationary, cached).plus(check(sizeClass, sizeClass.movable, cached));
+        Census census = NOTHING;
+        for (Shard shard : sizeClass.shards) {
+            census = census.plus(check(shard, shard.stationary, cached)).plus(check(shard, shard.movable, cached));
+        }
         requireEqual(census.slabs, slabsOf(sizeClass.index()).size(), "a class's lists hold its slabs");
         requireEqual(census.cached, cached.size(), "cached slots are in their class's slabs");
         return census;
     }
 
-    private Census check(SizeClass sizeClass, SlabList list, Set<Long> cached) {
+    private Census check(Shard shard, SlabList list, Set<Long> cached) {
+        SizeClass sizeClass = shard.sizeClass;
         List<Slab> filed = BucketInvariants.check(list.ready, SlabList.FULL + 1);
         int withReadySlots = filed.size();
         filed.addAll(BucketInvariants.check(list.bare, SlabList.FULL + 1));
         Census census = NOTHING;
         for (Slab slab : filed) {
-            require(list.equals(slab.list) && slab.sizeClass() == sizeClass.index(), "a slab knows its list");
+            require(
+                    list.equals(slab.list) && shard.equals(slab.shard) && slab.sizeClass() == sizeClass.index(),
+                    "a slab knows its list");
             require((census.slabs < withReadySlots) == (slab.readyCount > 0), "a slab is filed by its ready slots");
             requireEqual(slab.bucket(), SlabList.bucketOf(slab), "a slab is filed by its occupancy");
             requireEqual(slab.blockSize(), sizeClass.blockSize(), "a slab has its class's size");
@@ -134,8 +142,7 @@ public final class SlabInvariants {
 
     public Set<Long> largeBlocksWithoutHandle() {
         return slabsOf(Slab.LARGE).stream()
-                .filter(slab -> !states.holdsBlock(slab.firstSlot)
-                        && !classes.large().spares.contains(slab))
+                .filter(slab -> !states.holdsBlock(slab.firstSlot) && !isSpare(slab))
                 .map(slab -> slab.offset)
                 .collect(Collectors.toSet());
     }
@@ -146,7 +153,7 @@ public final class SlabInvariants {
             boolean hasHandle = states.holdsBlock(slab.firstSlot);
             require(!hasHandle || !blocksOfStores.contains(slab.offset), "a large block has one owner", slab.offset);
             boolean live = hasHandle || blocksOfStores.contains(slab.offset);
-            require(live != classes.large().spares.contains(slab), "a large block is live or spare", slab.offset);
+            require(live != isSpare(slab), "a large block is live or spare", slab.offset);
             require(slab.offset + slab.blockSize <= slabs.endOf(slab.span), "a large block lies within its span");
             checkPagesUnder(slab, 0);
             issued += hasHandle ? 1 : 0;
@@ -160,7 +167,7 @@ public final class SlabInvariants {
         requireEqual(liveStates(), issued, "no slot outside a slab is live");
         long backed = open.stream().mapToLong(Slab::backedBytes).sum();
         requireEqual(slabs.quota.used(), backed, "the quota counts the backed slots");
-        require(backed <= classes.geometry().maxSize(), "the quota is within max-size", backed);
+        require(backed <= slabs.highestMaxSize(), "the quota is within max-size", backed);
         Set<Long> used = new HashSet<>();
         int page = states.region.pageSize();
         for (Slab slab : open.stream().filter(Slab::hasHandles).toList()) {
@@ -231,6 +238,20 @@ public final class SlabInvariants {
         require(
                 !slab.hasHandles() || statePages.allInUse(state, state + STATE_BYTES),
                 "the state of a slot is committed and not vacant");
+    }
+
+    private boolean isSpare(Slab slab) {
+        Spares spares = classes.large().spares;
+        return IntStream.range(0, spares.size()).anyMatch(index -> slab.equals(spares.get(index)));
+    }
+
+    private static void collectRemoteFrees(SizeClass sizeClass) {
+        long taken = sizeClass.takenSlots();
+        for (Shard shard : sizeClass.shards) {
+            shard.remoteFrees.collectAll();
+            requireEqual(shard.remoteFrees.waiting(), 0, "every remote free can be collected");
+        }
+        requireEqual(sizeClass.takenSlots(), taken, "a remote free counts as vacant before it is collected");
     }
 
     private List<Slab> slabsOf(int sizeClass) {

@@ -131,7 +131,7 @@ final class Target {
         }
         pool.trim();
         PoolStats stats = pool.stats();
-        if (stats.backEnd().equals("mmap")) {
+        if (!stats.backEnd().equals("arena")) {
             requireEqual(stats.committedBytes(), 0, "committed bytes after the last trim");
             requireEqual(stats.sideTableBytes(), 0, "side table bytes after the last trim");
         }

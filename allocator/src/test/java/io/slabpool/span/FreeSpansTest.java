@@ -17,7 +17,7 @@ class FreeSpansTest {
     void aRequestFailsOnlyIfNoFreeRunIsASixteenthLarger(
             @ForAll @IntRange(min = 1, max = 5000) int units, @ForAll long seed) {
         Random random = new Random(seed);
-        FreeSpans spans = new FreeSpans(units, 0, unit -> unit % 7 > 1);
+        FreeSpans spans = new FreeSpans(units, units, 0, unit -> unit % 7 > 1);
         List<Span> taken = new ArrayList<>();
         BitSet inUse = new BitSet();
 

@@ -3,6 +3,7 @@ package io.slabpool.bench.suite;
 import io.slabpool.bench.contender.Contender.Kind;
 import io.slabpool.bench.probe.Burst;
 import io.slabpool.bench.probe.Footprint;
+import io.slabpool.bench.probe.Locks;
 import io.slabpool.bench.probe.ReleaseLatency;
 import io.slabpool.bench.probe.Server;
 import io.slabpool.bench.report.Table;
@@ -23,6 +24,7 @@ public final class Suite {
                 Speed.table(),
                 Costs.table(),
                 Costs.sweep(),
+                Locks.table(),
                 ReleaseLatency.table(),
                 Server.table(),
                 Burst.table(),

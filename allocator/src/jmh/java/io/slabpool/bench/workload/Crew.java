@@ -66,7 +66,7 @@ public final class Crew implements Trial.Subject {
     private double stepsPerMilli;
     private boolean warm;
 
-    private Crew(Shape shape, Contender contender, Function<Contender, Workload> work) throws Exception {
+    public Crew(Shape shape, Contender contender, Function<Contender, Workload> work) throws Exception {
         this.shape = shape;
         ThreadFactory factory = shape.virtual ? Thread.ofVirtual().factory() : contender.platformThreads();
         for (int i = 0; i < shape.threads; i++) {

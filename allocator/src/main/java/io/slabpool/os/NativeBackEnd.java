@@ -9,34 +9,29 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /** Anonymous mappings, whose pages cost memory only between their first touch and their release. */
-final class MmapBackEnd implements BackEnd {
-
-    /** Under {@code ulimit -v}, the share of the limit that one pool may take for addresses it does not need. */
-    private static final int SPARE_SHARE = 32;
+final class NativeBackEnd implements BackEnd {
 
     private static final long LONGEST_WAIT_FOR_CLEANER = TimeUnit.MILLISECONDS.toNanos(256);
 
-    final Libc libc;
-
+    private final SystemCalls system;
     private final int pageSize;
-    private final long spareAddresses = Kernel.forbidsOvercommit() ? 0 : Kernel.addressLimit() / SPARE_SHARE;
 
     /** For huge pages, the back end without them. */
-    private final @Nullable MmapBackEnd ordinary;
+    private final @Nullable NativeBackEnd ordinary;
 
-    MmapBackEnd(Libc libc) {
-        this(libc, libc.pageSize(), null);
+    NativeBackEnd(SystemCalls system) {
+        this(system, system.pageSize(), null);
     }
 
-    private MmapBackEnd(Libc libc, int pageSize, @Nullable MmapBackEnd ordinary) {
-        this.libc = libc;
+    private NativeBackEnd(SystemCalls system, int pageSize, @Nullable NativeBackEnd ordinary) {
+        this.system = system;
         this.pageSize = pageSize;
         this.ordinary = ordinary;
     }
 
     @Override
     public String name() {
-        return "mmap";
+        return system.name();
     }
 
     @Override
@@ -51,7 +46,7 @@ final class MmapBackEnd implements BackEnd {
         long address = map(padded);
         // Every slice and buffer holds the automatic arena, so the range is unmapped only when none is left.
         return MemorySegment.ofAddress(address)
-                .reinterpret(padded, Arena.ofAuto(), _ -> libc.unmap(address, padded))
+                .reinterpret(padded, Arena.ofAuto(), _ -> system.unmap(address, padded))
                 .asSlice(Bits.alignUp(address, alignment) - address, bytes);
     }
 
@@ -59,7 +54,7 @@ final class MmapBackEnd implements BackEnd {
     private long map(long bytes) {
         for (long wait = 0; ; wait = Math.max(2 * wait, TimeUnit.MILLISECONDS.toNanos(1))) {
             try {
-                return libc.map(bytes, ordinary != null);
+                return system.map(bytes, ordinary != null);
             } catch (RefusedException e) {
                 if (wait > LONGEST_WAIT_FOR_CLEANER) {
                     throw e;
@@ -74,7 +69,8 @@ final class MmapBackEnd implements BackEnd {
 
     @Override
     public boolean canSpare(long bytes) {
-        return ordinary == null && bytes <= spareAddresses; // survivors keep nearly all of their huge pages anyway
+        return ordinary == null
+                && bytes <= system.spareAddresses(); // survivors keep nearly all of their huge pages anyway
     }
 
     @Override
@@ -85,18 +81,23 @@ final class MmapBackEnd implements BackEnd {
     @Override
     public void release(MemorySegment pages) {
         try {
-            libc.release(pages.address(), pages.byteSize());
+            system.release(pages.address(), pages.byteSize());
         } finally {
             Reference.reachabilityFence(pages);
         }
     }
 
     @Override
+    public boolean releasesToZeros() {
+        return system.releasesToZeros();
+    }
+
+    @Override
     public BackEnd withHugePages() {
-        long size = Kernel.hugePageSize();
+        long size = system.hugePageSize();
         return ordinary != null || size <= pageSize || size > Integer.MAX_VALUE
                 ? this
-                : new MmapBackEnd(libc, (int) size, this);
+                : new NativeBackEnd(system, (int) size, this);
     }
 
     @Override

@@ -236,6 +236,7 @@
             <excludes>
               <!-- Public only for the starter's other packages. -->
               <exclude>io.slabpool.spring.properties</exclude>
+              <exclude>io.slabpool.spring.usage</exclude>
               <!-- The release's records inside a package-private interface, which only their class files call public. -->
               <exclude>io.slabpool.spring.autoconfigure.Place$*</exclude>
             </excludes>

@@ -81,6 +81,7 @@ class ArchitectureTest {
                         "NamedPool",
                         "Names",
                         "PoolDefinitions",
+                        "AdapterUsage",
                         "Values");
     }
 }

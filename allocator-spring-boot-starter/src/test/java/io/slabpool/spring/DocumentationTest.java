@@ -80,6 +80,7 @@ class DocumentationTest {
 
         assertThat(metadata)
                 .containsKeys("allocator.enabled", "allocator.pools", "allocator.jetty.pool")
+                .containsKeys("allocator.pressure.enabled", "allocator.pressure.threshold", "allocator.pressure.cgroup")
                 .containsKeys("management.endpoint.allocator.access", "management.health.allocator.enabled")
                 .allSatisfy((name, property) ->
                         assertThat(property.has("description")).as(name).isTrue());

@@ -1,9 +1,11 @@
 package io.slabpool.spring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.File;
 import java.io.IOException;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -25,17 +27,25 @@ public final class Jvm {
 
     public static String java(List<String> classPath, Map<String, String> variables, String... arguments)
             throws IOException, InterruptedException {
+        // The class path can be longer than a command line may be on Windows.
+        Path options = Files.writeString(
+                Files.createTempFile("slabpool", ".options"),
+                "-cp \"" + String.join(File.pathSeparator, classPath).replace('\\', '/') + "\"",
+                Charset.forName(System.getProperty("native.encoding")));
         List<String> command = new ArrayList<>(List.of(
                 tool("java"),
                 "--enable-native-access=ALL-UNNAMED",
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
-                "-cp",
-                String.join(File.pathSeparator, classPath)));
+                "@" + options));
         command.addAll(List.of(arguments));
         ProcessBuilder builder = new ProcessBuilder(command);
         builder.environment().putAll(variables);
-        return run(builder);
+        try {
+            return run(builder);
+        } finally {
+            Files.delete(options);
+        }
     }
 
     /** Returns what a process printed, having checked that it succeeded. */
@@ -45,7 +55,7 @@ public final class Jvm {
                 builder.redirectErrorStream(true).redirectOutput(log.toFile()).start();
         try {
             boolean succeeded = process.waitFor(3, TimeUnit.MINUTES) && process.exitValue() == 0;
-            String output = Files.readString(log);
+            String output = new String(Files.readAllBytes(log), UTF_8);
             assertThat(succeeded).as(output).isTrue();
             return output;
         } finally {

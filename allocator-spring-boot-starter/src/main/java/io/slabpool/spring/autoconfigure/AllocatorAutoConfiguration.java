@@ -1,5 +1,6 @@
 package io.slabpool.spring.autoconfigure;
 
+import io.slabpool.Container;
 import io.slabpool.spring.PoolBuilderCustomizer;
 import io.slabpool.spring.PoolRegistry;
 import org.springframework.beans.factory.ObjectProvider;
@@ -29,8 +30,21 @@ public final class AllocatorAutoConfiguration {
     }
 
     @Bean
-    static PoolReport allocatorPoolReport(ObjectProvider<PoolRegistry> registry) {
-        return new PoolReport(registry::getObject, Runtime.getRuntime().maxMemory(), PoolReport.containerMemory());
+    static PoolAdopter allocatorPoolAdopter(PoolFactory factory, ConfigurableListableBeanFactory beanFactory) {
+        return new PoolAdopter(factory::container, (DefaultListableBeanFactory) beanFactory);
+    }
+
+    @Bean
+    Container allocatorContainer(PoolFactory factory) {
+        return factory.container();
+    }
+
+    @Bean
+    static PoolReport allocatorPoolReport(ObjectProvider<PoolRegistry> registry, ObjectProvider<Container> container) {
+        return new PoolReport(
+                registry::getObject,
+                Runtime.getRuntime().maxMemory(),
+                () -> container.getObject().limitBytes());
     }
 
     @Bean(BeanPoolRegistry.BEAN_NAME)

@@ -3,13 +3,12 @@ package io.slabpool.spring.autoconfigure;
 import static io.slabpool.spring.autoconfigure.Spelling.exactly;
 import static io.slabpool.spring.autoconfigure.Spelling.roughly;
 
-import com.sun.management.OperatingSystemMXBean;
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import io.slabpool.spring.PoolRegistry;
-import java.lang.management.ManagementFactory;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -28,21 +27,13 @@ final class PoolReport implements BeanFactoryPostProcessor, SmartInitializingSin
 
     private final Supplier<PoolRegistry> registry;
     private final long heap;
-    private final long memory;
+    private final LongSupplier containerLimit;
     private volatile List<Pool> pools = List.of();
 
-    PoolReport(Supplier<PoolRegistry> registry, long heap, long memory) {
+    PoolReport(Supplier<PoolRegistry> registry, long heap, LongSupplier containerLimit) {
         this.registry = registry;
         this.heap = heap;
-        this.memory = memory;
-    }
-
-    /** Returns the container's memory limit, or else the machine's memory; no limit if the runtime cannot tell. */
-    static long containerMemory() {
-        boolean canTell = ModuleLayer.boot().findModule("jdk.management").isPresent();
-        return canTell && ManagementFactory.getOperatingSystemMXBean() instanceof OperatingSystemMXBean system
-                ? system.getTotalMemorySize()
-                : Long.MAX_VALUE;
+        this.containerLimit = containerLimit;
     }
 
     /** A post-processor is created before every ordinary bean, and so destroyed after them all. */
@@ -58,6 +49,7 @@ final class PoolReport implements BeanFactoryPostProcessor, SmartInitializingSin
             log.info(describe(pool.name(), stats));
             limits += stats.maxBytes();
         }
+        long memory = containerLimit.getAsLong();
         if (limits > 0 && limits > memory - heap) {
             log.warn("The pools' limits (" + roughly(limits) + ") plus the heap (" + roughly(heap) + ") exceed the "
                     + roughly(memory) + " of this container or machine, so the process may be killed before a pool"

@@ -4,6 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.slabpool.Store;
 import io.slabpool.StoreStats;
+import io.slabpool.spring.usage.AdapterUsage.SpringCache;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
@@ -37,7 +38,7 @@ final class PoolCache implements Cache {
             HeapAllowance heap) {
         this.name = name;
         this.keys = new Keys(heap);
-        this.store = store.keyTracker(keys).build();
+        this.store = store.name(name).keyTracker(keys).build();
         this.loads = new Loads(this.store);
         this.codec = new Codec(name, serializer);
         this.failures = failures;
@@ -178,6 +179,10 @@ final class PoolCache implements Cache {
 
     long hits(StoreStats stats) {
         return stats.hits() + readThrough.joined.sum();
+    }
+
+    SpringCache describe() {
+        return new SpringCache(name, store.stats(), readThrough.joined.sum());
     }
 
     long puts() {

@@ -1,5 +1,6 @@
 package io.slabpool.spring.caching;
 
+import io.slabpool.spring.usage.AdapterUsage;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -12,7 +13,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.support.NoOpCache;
 
 /** The caches of one pool. */
-final class PoolCacheManager implements CacheManager, AutoCloseable {
+final class PoolCacheManager implements CacheManager, AdapterUsage, AutoCloseable {
 
     final CacheFactory factory;
 
@@ -39,6 +40,17 @@ final class PoolCacheManager implements CacheManager, AutoCloseable {
     @Override
     public Collection<String> getCacheNames() {
         return caches.keySet().stream().sorted().toList();
+    }
+
+    @Override
+    public List<SpringCache> cachesIn(String pool) {
+        if (!pool.equals(factory.poolName())) {
+            return List.of();
+        }
+        return caches.values().stream()
+                .filter(PoolCache.class::isInstance)
+                .map(cache -> ((PoolCache) cache).describe())
+                .toList();
     }
 
     /** Frees every entry. The caches in the pool go on working, and cache nothing. */

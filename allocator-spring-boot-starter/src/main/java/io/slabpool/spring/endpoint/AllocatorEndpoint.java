@@ -1,18 +1,15 @@
 package io.slabpool.spring.endpoint;
 
+import io.slabpool.Container;
 import io.slabpool.Pool;
-import io.slabpool.PoolStats;
 import io.slabpool.spring.PoolRegistry;
-import io.slabpool.spring.properties.Values;
-import java.time.Duration;
+import io.slabpool.spring.usage.AdapterUsage.SpringCache;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.apache.commons.logging.Log;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.Access;
-import org.springframework.boot.actuate.endpoint.InvalidEndpointRequestException;
 import org.springframework.boot.actuate.endpoint.OperationResponseBody;
 import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
@@ -25,72 +22,68 @@ final class AllocatorEndpoint {
 
     static final String ID = "allocator";
 
-    private static final Log log = LogFactory.getLog("io.slabpool.spring");
-
-    record Pools(Map<String, PoolDescriptor> pools) implements OperationResponseBody {}
+    record Pools(Map<String, PoolDescriptor> pools, ContainerDescriptor container) implements OperationResponseBody {}
 
     record Tuned(long trimmedBytes, PoolDescriptor pool) implements OperationResponseBody {}
 
     private final PoolRegistry registry;
+    private final Container container;
+    private final Adapters adapters;
+    private final Adviser adviser;
 
-    AllocatorEndpoint(PoolRegistry registry) {
+    AllocatorEndpoint(PoolRegistry registry, Container container, Adapters adapters, Adviser adviser) {
         this.registry = registry;
+        this.container = container;
+        this.adapters = adapters;
+        this.adviser = adviser;
     }
 
     @ReadOperation
     public Pools pools() {
         Map<String, PoolDescriptor> pools = new LinkedHashMap<>();
-        registry.pools().forEach(pool -> pools.put(pool.name(), PoolDescriptor.of(pool)));
-        return new Pools(pools);
+        registry.pools().forEach(pool -> pools.put(pool.name(), describe(pool)));
+        return new Pools(pools, ContainerDescriptor.of(container));
     }
 
     @ReadOperation
     public @Nullable PoolDescriptor pool(@Selector String name) {
-        return find(name).map(PoolDescriptor::of).orElse(null);
+        return find(name).map(this::describe).orElse(null);
     }
 
-    /** Takes its values as text, to read them as properties are read, and all of them before it changes anything. */
+    /** Actuator has no fixed path segments, so {@code holders} and {@code slabs} are the values of a selector. */
+    @ReadOperation
+    public @Nullable OperationResponseBody part(@Selector String name, @Selector String part) {
+        Optional<Pool> found = find(name);
+        return switch (part) {
+            case "holders" ->
+                found.map(pool -> HoldersDescriptor.of(pool, adapters)).orElse(null);
+            case "slabs" -> found.map(SlabsDescriptor::of).orElse(null);
+            default -> null;
+        };
+    }
+
+    /** A JMX client names an operation by its parameters too, so {@code maxSize} is left to the extensions. */
     @WriteOperation
     public @Nullable Tuned tune(
             @Selector String name, @Nullable String cacheSize, @Nullable String releaseDelay, @Nullable String trim) {
-        Pool pool = find(name).orElse(null);
-        if (pool == null) {
-            return null;
-        }
-        if (cacheSize == null && releaseDelay == null && trim == null) {
-            throw badRequest("Nothing to change: give cacheSize, releaseDelay or trim", null);
-        }
-        Optional<Integer> slots = parse("cacheSize", cacheSize, Integer.class);
-        Optional<Duration> delay = parse("releaseDelay", releaseDelay, Duration.class);
-        boolean trimNow = parse("trim", trim, boolean.class).orElse(false);
+        return apply(name, new Tuning(null, cacheSize, releaseDelay, trim));
+    }
 
-        slots.ifPresent(pool::setCacheSize);
-        delay.ifPresent(pool::setReleaseDelay);
-        long trimmed = trimNow ? pool.trim() : 0;
-        PoolStats stats = pool.stats();
-        log.info("Pool '" + name + "' was tuned through the endpoint: cache-size " + stats.cacheSize()
-                + ", release-delay " + stats.releaseDelay() + ", " + trimmed + " bytes trimmed");
-        return new Tuned(trimmed, PoolDescriptor.of(pool));
+    @Nullable
+    Tuned apply(String name, Tuning tuning) {
+        return find(name)
+                .map(pool -> new Tuned(tuning.applyTo(pool, container), describe(pool)))
+                .orElse(null);
+    }
+
+    private PoolDescriptor describe(Pool pool) {
+        List<SpringCache> caches = adapters.cachesIn(pool);
+        return PoolDescriptor.of(pool, caches, adviser.advise(pool, caches));
     }
 
     private Optional<Pool> find(String name) {
         return registry.pools().stream()
                 .filter(pool -> pool.name().equals(name))
                 .findFirst();
-    }
-
-    private static <T> Optional<T> parse(String parameter, @Nullable String value, Class<T> type) {
-        try {
-            return Optional.ofNullable(value).map(text -> Values.read(text, type));
-        } catch (IllegalArgumentException e) {
-            throw badRequest(
-                    "Invalid " + parameter + " '" + Values.shortened(String.valueOf(value)) + "': must be "
-                            + e.getMessage(),
-                    e);
-        }
-    }
-
-    private static InvalidEndpointRequestException badRequest(String reason, @Nullable Throwable cause) {
-        return new InvalidEndpointRequestException(reason, reason, cause);
     }
 }

@@ -22,9 +22,13 @@ final class AllocatorEndpointWebExtension {
 
     @WriteOperation
     public WebEndpointResponse<OperationResponseBody> tune(
-            @Selector String name, @Nullable String cacheSize, @Nullable String releaseDelay, @Nullable String trim) {
+            @Selector String name,
+            @Nullable String maxSize,
+            @Nullable String cacheSize,
+            @Nullable String releaseDelay,
+            @Nullable String trim) {
         try {
-            AllocatorEndpoint.Tuned tuned = endpoint.tune(name, cacheSize, releaseDelay, trim);
+            AllocatorEndpoint.Tuned tuned = endpoint.apply(name, new Tuning(maxSize, cacheSize, releaseDelay, trim));
             return tuned != null
                     ? new WebEndpointResponse<>(tuned)
                     : refuse(WebEndpointResponse.STATUS_NOT_FOUND, "There is no pool '" + name + "'");

@@ -3,6 +3,7 @@ package io.slabpool.spring.endpoint;
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import io.slabpool.SizeClassStats;
+import io.slabpool.spring.usage.AdapterUsage.SpringCache;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -17,10 +18,12 @@ record PoolDescriptor(
         Map<String, Object> settings,
         Map<String, Object> statistics,
         List<Long> slabsByOccupancy,
-        List<Map<String, Object>> sizeClasses)
+        List<Map<String, Object>> sizeClasses,
+        List<CacheDescriptor> caches,
+        List<String> advice)
         implements OperationResponseBody {
 
-    static PoolDescriptor of(Pool pool) {
+    static PoolDescriptor of(Pool pool, List<SpringCache> caches, List<String> advice) {
         PoolStats stats = pool.stats();
         return new PoolDescriptor(
                 pool.name(),
@@ -29,7 +32,9 @@ record PoolDescriptor(
                 settings(stats),
                 statistics(stats),
                 stats.slabsByOccupancy(),
-                stats.sizeClasses().stream().map(PoolDescriptor::sizeClass).toList());
+                stats.sizeClasses().stream().map(PoolDescriptor::sizeClass).toList(),
+                caches.stream().map(CacheDescriptor::of).toList(),
+                advice);
     }
 
     private static Map<String, Object> settings(PoolStats stats) {
@@ -56,9 +61,12 @@ record PoolDescriptor(
         fields.put("usedBytes", stats.usedBytes());
         fields.put("cachedBytes", stats.cachedBytes());
         fields.put("committedBytes", stats.committedBytes());
+        fields.put("peakBytes", stats.peakBytes());
         fields.put("maxBytes", stats.maxBytes());
         fields.put("sideTableBytes", stats.sideTableBytes());
         fields.put("releasedBytes", stats.releasedBytes());
+        fields.put("pressureReleasedBytes", stats.pressureReleasedBytes());
+        fields.put("pressureWithheldBytes", stats.pressureWithheldBytes());
         fields.put("liveBlocks", stats.liveBlocks());
         fields.put("largeBlocks", stats.largeBlocks());
         fields.put("cacheOccupancy", stats.cacheOccupancy());

@@ -36,8 +36,7 @@ final class TuningFields implements OperationInvokerAdvisor {
             for (Map.Entry<String, Object> field : request.getArguments().entrySet()) {
                 String name = Names.same(field.getKey(), known).orElse(null);
                 if (name == null && !belongsToAFilter(field.getKey())) {
-                    return refuse("Unknown field '" + Values.shortened(field.getKey())
-                            + "': give cacheSize, releaseDelay or trim");
+                    return refuse("Unknown field '" + Values.shortened(field.getKey()) + "': give " + Tuning.FIELDS);
                 }
                 if (name != null && arguments.put(name, field.getValue()) != null) {
                     return refuse("The field " + name + " is given twice");

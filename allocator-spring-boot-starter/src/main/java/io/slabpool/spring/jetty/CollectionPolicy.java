@@ -1,6 +1,7 @@
 package io.slabpool.spring.jetty;
 
 import java.time.Duration;
+import java.util.function.LongSupplier;
 
 /**
  * Decides when to ask for a garbage collection. Dropped buffers put no pressure on the heap, and only a collection can
@@ -14,19 +15,21 @@ final class CollectionPolicy {
     private static final long SHORTEST_REST = Duration.ofSeconds(1).toNanos();
     private static final long LONGEST_BACK_OFF = Duration.ofMinutes(10).toNanos();
 
-    private final long maxSize;
+    private final LongSupplier maxSize;
     private long restUntil;
     private long rest;
     private boolean lastPaidOff;
 
-    CollectionPolicy(long maxSize, long now) {
+    CollectionPolicy(LongSupplier maxSize, long now) {
         this.maxSize = maxSize;
         this.restUntil = now;
     }
 
     /** A collection that paid off is followed up, so that the end of a wave of drops comes back too. */
     boolean isDue(long now, long lingeringBytes, boolean refused) {
-        return now - restUntil >= 0 && lingeringBytes > 0 && (refused || lastPaidOff || lingeringBytes >= maxSize / 4);
+        return now - restUntil >= 0
+                && lingeringBytes > 0
+                && (refused || lastPaidOff || lingeringBytes >= maxSize.getAsLong() / 4);
     }
 
     void collected(long now, long pauseNanos, long lingeringBytes, long reclaimedBytes) {

@@ -2,6 +2,8 @@ package io.slabpool.spring.jetty;
 
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.properties.NamedPool;
+import io.slabpool.spring.usage.AdapterUsage;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -14,7 +16,8 @@ import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
 
 /** Checks {@code allocator.jetty.pool} and hands the pool to Jetty. This class loads without Jetty. */
-final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerFactory>, Ordered, AutoCloseable {
+final class JettyPoolCustomizer
+        implements WebServerFactoryCustomizer<WebServerFactory>, AdapterUsage, Ordered, AutoCloseable {
 
     private static final String PROPERTY = "allocator.jetty.pool";
 
@@ -46,6 +49,13 @@ final class JettyPoolCustomizer implements WebServerFactoryCustomizer<WebServerF
                             + ". Replace that server's starter with spring-boot-starter-jetty, or remove the property.");
         }
         ConnectorSwap.install(jetty, reclaimer.loans());
+    }
+
+    @Override
+    public List<Buffers> buffersIn(String pool) {
+        return reclaimer != null && reclaimer.loans().pool().name().equals(pool)
+                ? List.of(new Buffers("jetty", reclaimer.loans().openBytes()))
+                : List.of();
     }
 
     @Nullable

@@ -24,7 +24,6 @@ final class Loans {
     private static final int LARGEST_BUFFER = Integer.MAX_VALUE - 8;
 
     private final VariablePool pool;
-    private final long largestBlock;
 
     /** Whoever removes a loan frees its block. */
     private final Set<Loan> open = ConcurrentHashMap.newKeySet();
@@ -35,7 +34,6 @@ final class Loans {
 
     Loans(VariablePool pool) {
         this.pool = pool;
-        this.largestBlock = Math.min(pool.stats().maxBytes(), LARGEST_BUFFER);
     }
 
     VariablePool pool() {
@@ -45,7 +43,7 @@ final class Loans {
     /** Lends a block as a buffer of exactly {@code size} bytes, or returns null if the pool cannot serve it now. */
     @Nullable
     Lent lend(int size) {
-        long handle = size > 0 && size <= largestBlock ? tryAllocate(size) : Pool.NONE;
+        long handle = size > 0 && size <= Math.min(pool.maxSize(), LARGEST_BUFFER) ? tryAllocate(size) : Pool.NONE;
         if (handle == Pool.NONE) {
             return null;
         }
@@ -89,6 +87,10 @@ final class Loans {
             }
         }
         return bytes;
+    }
+
+    long openBytes() {
+        return open.stream().mapToLong(loan -> loan.size).sum();
     }
 
     /** Returns the bytes of the loans that were open at the previous call too. For one thread only. */

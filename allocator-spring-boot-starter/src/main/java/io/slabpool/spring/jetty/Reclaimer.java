@@ -22,7 +22,7 @@ final class Reclaimer implements AutoCloseable {
 
     Reclaimer(Loans loans) {
         this.loans = loans;
-        this.policy = new CollectionPolicy(loans.pool().stats().maxBytes(), System.nanoTime());
+        this.policy = new CollectionPolicy(loans.pool()::maxSize, System.nanoTime());
         this.thread = Thread.ofPlatform()
                 .name("slabpool-jetty-reclaimer")
                 .daemon()

@@ -1,6 +1,7 @@
 package io.slabpool.spring.metrics;
 
 import io.micrometer.core.instrument.MeterRegistry;
+import io.slabpool.Container;
 import io.slabpool.spring.PoolRegistry;
 import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import org.springframework.beans.factory.ObjectProvider;
@@ -25,10 +26,19 @@ final class AllocatorMetricsAutoConfiguration {
         return new PoolMeterBinder(pools.pools());
     }
 
-    /** Without Boot's metrics support nobody else calls the binder. */
+    @Bean
+    ContainerMeterBinder allocatorContainerMeterBinder(Container container) {
+        return new ContainerMeterBinder(container);
+    }
+
+    /** Without Boot's metrics support nobody else calls the binders. */
     @Bean
     @ConditionalOnMissingBean(type = BOOT_METRICS)
-    SmartInitializingSingleton allocatorMeterBinding(PoolMeterBinder binder, ObjectProvider<MeterRegistry> registries) {
-        return () -> registries.forEach(binder::bindTo);
+    SmartInitializingSingleton allocatorMeterBinding(
+            PoolMeterBinder pools, ContainerMeterBinder container, ObjectProvider<MeterRegistry> registries) {
+        return () -> registries.forEach(registry -> {
+            pools.bindTo(registry);
+            container.bindTo(registry);
+        });
     }
 }

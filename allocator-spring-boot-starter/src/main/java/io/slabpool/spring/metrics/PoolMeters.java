@@ -47,8 +47,14 @@ final class PoolMeters {
         gauge("memory.used", BYTES, PoolStats::usedBytes, "Memory in live blocks");
         gauge("memory.cached", BYTES, PoolStats::cachedBytes, "Memory in slots that lie in caches");
         gauge("memory.committed", BYTES, PoolStats::committedBytes, "Slab memory held and not yet released");
+        gauge("memory.peak", BYTES, PoolStats::peakBytes, "The most slab memory that was ever committed");
         gauge("memory.max", BYTES, PoolStats::maxBytes, "The limit on slab memory");
         gauge("memory.waste", "ratio", PoolStats::memoryWaste, "Share of committed memory that holds no block");
+        gauge(
+                "pressure.withheld",
+                BYTES,
+                PoolStats::pressureWithheldBytes,
+                "How much less the stores may hold under pressure");
         gauge("movables", "movables", PoolStats::movableBlocks, "Live movable blocks");
         gauge("pins", "pins", PoolStats::openPins, "Open pins on movable blocks");
         gauge("pending", THREADS, PoolStats::pending, "Threads waiting at the limit");
@@ -58,13 +64,14 @@ final class PoolMeters {
         counter("cache.evictions", "evictions", PoolStats::evictions, "Slots evicted from a full cache to their slab");
         counter("slab.released", "slabs", PoolStats::slabsReleased, "Emptied slabs returned to the operating system");
         counter("memory.released", BYTES, PoolStats::releasedBytes, "Memory returned to the operating system");
+        counter("pressure.released", BYTES, PoolStats::pressureReleasedBytes, "Memory given back under pressure");
         counter("exhaustions", "exhaustions", PoolStats::exhaustions, "Requests that got no block at the limit");
         counter("handles.rejected", "handles", PoolStats::rejectedHandles, "Freed, stale or foreign handles refused");
         counter(
                 "leaks",
                 "leaks",
                 PoolStats::leaks,
-                "Tracked leases, movable blocks and pins that were collected unclosed");
+                "Tracked leases, movable blocks, pins, spools and arenas that were collected unclosed");
         counter("relocations", "relocations", PoolStats::relocations, "Blocks moved out of a sparse slab");
         counter("compaction.moved", BYTES, PoolStats::compactedBytes, "Memory in the blocks that compaction has moved");
 

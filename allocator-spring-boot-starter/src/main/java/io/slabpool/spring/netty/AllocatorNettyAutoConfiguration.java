@@ -50,6 +50,11 @@ final class AllocatorNettyAutoConfiguration {
             return new SlabByteBufAllocator(NamedPool.find(registry, NettyProperties.POOL, properties.pool()));
         }
 
+        @Bean
+        NettyUsage allocatorNettyUsage(SlabByteBufAllocator allocator) {
+            return new NettyUsage(allocator);
+        }
+
         @Configuration(proxyBeanMethods = false)
         @ConditionalOnClass(MeterBinder.class)
         static class Meters {

@@ -27,6 +27,7 @@ final class SlabByteBuf extends WindowByteBuf {
     private final Recycler.Handle<SlabByteBuf> recycling;
     private @Nullable SlabByteBufAllocator allocator;
     private long handle;
+    private int weight;
     private @Nullable ByteBuf overflow;
 
     private SlabByteBuf(Recycler.Handle<SlabByteBuf> recycling) {
@@ -104,13 +105,22 @@ final class SlabByteBuf extends WindowByteBuf {
     private void useBlock(long block, Windows windows, long offset, int capacity) {
         Window window = windows.around(offset, capacity);
         handle = block;
+        weigh(HeldBytes.weightOf(block, capacity));
         place(window, (int) (offset - window.start()), capacity);
+    }
+
+    private void weigh(int newWeight) {
+        if (newWeight != weight) {
+            allocator().held().add(newWeight - weight);
+            weight = newWeight;
+        }
     }
 
     private void freeMemory() {
         long block = handle;
         if (block != Pool.NONE) {
             handle = Pool.NONE;
+            weigh(0);
             allocator().pool().free(block);
         } else if (overflow != null) {
             ByteBuf old = overflow;

@@ -32,8 +32,8 @@ import java.util.concurrent.atomic.LongAdder;
 public final class SlabByteBufAllocator extends AbstractByteBufAllocator implements ByteBufAllocatorMetricProvider {
 
     private final VariablePool pool;
-    private final long largestBlock;
     private final Windows windows;
+    private final HeldBytes held = new HeldBytes();
     private final LongAdder fallbacks = new LongAdder();
     private final ByteBufAllocatorMetric metric = new Metric();
 
@@ -41,7 +41,6 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     public SlabByteBufAllocator(VariablePool pool) {
         super(true);
         this.pool = requireNonNull(pool, "pool");
-        this.largestBlock = Math.min(pool.stats().maxBytes(), Windows.LARGEST_BUFFER);
         this.windows = new Windows(pool.memory());
     }
 
@@ -89,6 +88,10 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
         return windows;
     }
 
+    HeldBytes held() {
+        return held;
+    }
+
     long offsetOf(long handle) {
         return handle == Pool.NONE ? 0 : pool.offset(handle);
     }
@@ -96,7 +99,7 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     /** Returns a new block, or {@code NONE} if the pool cannot serve that size now. */
     long tryAllocate(int size) {
         try {
-            return size > 0 && size <= largestBlock ? pool.tryAllocate(size) : Pool.NONE;
+            return size > 0 && size <= largestBlock() ? pool.tryAllocate(size) : Pool.NONE;
         } catch (IllegalStateException closed) {
             return Pool.NONE;
         }
@@ -105,7 +108,7 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     /** Returns the resized block, or {@code NONE} with the block untouched if the pool cannot serve that size now. */
     long tryReallocate(long handle, int size) {
         try {
-            return size <= largestBlock ? pool.reallocate(handle, size) : Pool.NONE;
+            return size <= largestBlock() ? pool.reallocate(handle, size) : Pool.NONE;
         } catch (PoolExhaustedException | IllegalStateException fullOrClosed) {
             return Pool.NONE;
         }
@@ -114,6 +117,10 @@ public final class SlabByteBufAllocator extends AbstractByteBufAllocator impleme
     ByteBuf fallBack(int initialCapacity, int maxCapacity) {
         fallbacks.increment();
         return ByteBufAllocator.DEFAULT.directBuffer(initialCapacity, maxCapacity);
+    }
+
+    private long largestBlock() {
+        return Math.min(pool.maxSize(), Windows.LARGEST_BUFFER);
     }
 
     private final class Metric implements ByteBufAllocatorMetric {

@@ -1,5 +1,6 @@
 package io.slabpool.spring.properties;
 
+import io.slabpool.Container;
 import io.slabpool.spring.PoolRegistry;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -22,10 +23,11 @@ final class AllocatorPropertiesAutoConfiguration {
      */
     @Bean(autowireCandidate = false)
     @Scope(BeanDefinition.SCOPE_PROTOTYPE)
-    AllocatorProperties allocatorProperties(Environment environment, PoolRegistry registry) {
+    AllocatorProperties allocatorProperties(Environment environment, PoolRegistry registry, Container container) {
         Map<String, PoolProperties> pools = new LinkedHashMap<>();
         registry.pools().forEach(pool -> pools.put(pool.name(), PoolProperties.of(pool.stats())));
-        return new AllocatorProperties(true, new PoolDefinitions(environment).defaults.bind(), pools);
+        PoolDefinitions definitions = new PoolDefinitions(environment);
+        return new AllocatorProperties(true, definitions.defaults.bind(container), pools, definitions.pressure.bind());
     }
 
     @Bean

@@ -12,16 +12,18 @@ import java.util.Optional;
 record Place(Property property, String pool, String key) {
 
     /** What may stand directly under {@code allocator}. */
-    static final List<String> SECTIONS = List.of("enabled", "defaults", "pools", "jetty", "netty", "caching");
+    static final List<String> SECTIONS =
+            List.of("enabled", "defaults", "pools", "pressure", "jetty", "netty", "caching");
 
     /** The group of {@code allocator.defaults}, which no pool's uniform name equals. */
     static final String DEFAULTS = "*";
 
     /** The keys of the Netty and caching adapters are for the {@link UnknownKeysBindHandler} to check. */
     static boolean isAboutPools(Property property) {
-        boolean isEmptySection = property.value().isEmpty() && SECTIONS.stream().anyMatch(property::isAt);
+        boolean isEmptySection = SECTIONS.stream().anyMatch(property::isEmptyHeading);
         boolean isAdapters = property.isAt("jetty", "pool") || property.isUnder("netty") || property.isUnder("caching");
-        return !(isEmptySection || property.isAt("enabled") || isAdapters || isForeign(property));
+        boolean isGeneral = property.isAt("enabled") || property.isUnder(ContainerDefinition.SECTION);
+        return !(isEmptySection || isGeneral || isAdapters || isForeign(property));
     }
 
     /** Returns the property's place, or stops startup if it has none. */

@@ -1,5 +1,6 @@
 package io.slabpool.spring.properties;
 
+import io.slabpool.Container;
 import io.slabpool.FixedPool;
 import io.slabpool.InvalidSettingException;
 import io.slabpool.Pool;
@@ -12,6 +13,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.MapConfigurationPropertySource;
+import org.springframework.util.unit.DataSize;
 
 /** A pool to be built, and the property behind each of its keys, so that a refusal names where the value was typed. */
 record PoolDefinition(String name, Map<String, Property> given) {
@@ -21,9 +23,9 @@ record PoolDefinition(String name, Map<String, Property> given) {
     }
 
     /** Binds the values, and has the engine check each on its own. */
-    PoolProperties bind() {
+    PoolProperties bind(Container container) {
         MapConfigurationPropertySource values = new MapConfigurationPropertySource();
-        given.forEach((key, property) -> values.put(key, property.read(PoolProperties.typeOf(key))));
+        given.forEach((key, property) -> values.put(key, read(key, property, container)));
         PoolProperties properties = new Binder(values).bindOrCreate("", PoolProperties.class);
         try {
             properties.toBuilder(name);
@@ -33,8 +35,8 @@ record PoolDefinition(String name, Map<String, Property> given) {
         return properties;
     }
 
-    Pool build(List<PoolBuilderCustomizer> customizers) {
-        PoolBuilder<?> builder = bind().toBuilder(name);
+    Pool build(Container container, List<PoolBuilderCustomizer> customizers) {
+        PoolBuilder<?> builder = bind(container).toBuilder(name).container(container);
         customizers.forEach(customizer -> customizer.customize(name, builder));
         try {
             return builder.build();
@@ -43,6 +45,15 @@ record PoolDefinition(String name, Map<String, Property> given) {
             throw blame(
                     refusal, otherSizes(refusal) + (customizers.isEmpty() ? "" : customized + refusal.getMessage()));
         }
+    }
+
+    private Object read(String key, Property property, Container container) {
+        if (!key.equals("max-size")) {
+            return property.read(PoolProperties.typeOf(key));
+        }
+        Property hugePages = given.get("huge-pages");
+        boolean isHuge = hugePages != null && hugePages.read(boolean.class);
+        return property.readWith(text -> DataSize.ofBytes(Values.maxSize(text, container::limitBytes, isHuge)));
     }
 
     private RuntimeException blame(InvalidSettingException refusal, String context) {

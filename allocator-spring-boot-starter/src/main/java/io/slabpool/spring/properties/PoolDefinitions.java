@@ -3,7 +3,9 @@ package io.slabpool.spring.properties;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
+import static java.util.stream.Collectors.toSet;
 
+import io.slabpool.Container;
 import io.slabpool.Pool;
 import io.slabpool.spring.PoolBuilderCustomizer;
 import java.util.Collection;
@@ -11,6 +13,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import org.springframework.core.env.Environment;
 
@@ -21,11 +24,14 @@ import org.springframework.core.env.Environment;
 public final class PoolDefinitions {
 
     final PoolDefinition defaults;
+    final ContainerDefinition pressure;
     private final Map<String, PoolDefinition> pools = new LinkedHashMap<>();
 
     /** Refuses any property that has no place. Values are not read until they are bound. */
     public PoolDefinitions(Environment environment) {
-        Map<String, List<Place>> byPool = Property.readAll(environment).stream()
+        List<Property> properties = Property.readAll(environment);
+        pressure = ContainerDefinition.of(properties);
+        Map<String, List<Place>> byPool = properties.stream()
                 .filter(Place::isAboutPools)
                 .map(Place::of)
                 .collect(groupingBy(Place::group, LinkedHashMap::new, toList()));
@@ -51,22 +57,35 @@ public final class PoolDefinitions {
         pools.values().forEach(pool -> action.accept(pool.name(), pool.type()));
     }
 
-    public Pool build(String pool, List<PoolBuilderCustomizer> customizers) {
-        return get(pool).build(customizers);
+    public Set<String> names() {
+        return pools.values().stream().map(PoolDefinition::name).collect(toSet());
+    }
+
+    public Container buildContainer() {
+        return pressure.build();
+    }
+
+    public Pool build(String pool, Container container, List<PoolBuilderCustomizer> customizers) {
+        return get(pool).build(container, customizers);
     }
 
     /** Refuses a bad default even while every pool overrides it. */
-    public void checkDefaults() {
-        defaults.bind();
+    public void checkDefaults(Container container) {
+        defaults.bind(container);
     }
 
-    public boolean agreeOn(String pool, PoolDefinitions other) {
-        return get(pool).bind().equals(other.get(pool).bind());
+    public boolean agreeOn(String pool, PoolDefinitions other, Container container) {
+        return get(pool).bind(container).equals(other.get(pool).bind(container));
+    }
+
+    public boolean agreeOnPressure(PoolDefinitions other) {
+        return pressure.bind().equals(other.pressure.bind());
     }
 
     /** Gives the path of each setting under {@code allocator}, and the property that decides it. */
     void forEachInput(BiConsumer<String, Property> action) {
         defaults.given().forEach((key, input) -> action.accept("defaults." + key, input));
+        pressure.given().forEach((key, input) -> action.accept("pressure." + key, input));
         for (PoolDefinition pool : pools.values()) {
             pool.given().forEach((key, input) -> action.accept("pools." + pool.name() + "." + key, input));
         }

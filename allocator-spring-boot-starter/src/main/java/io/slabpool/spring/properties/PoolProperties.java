@@ -19,7 +19,7 @@ import org.springframework.util.unit.DataSize;
  *
  * @param slotSize Bytes per block. Given, the pool is a FixedPool; otherwise it is a VariablePool.
  * @param alignment Power of two that every block's address is a multiple of.
- * @param maxSize Hard limit on slab memory, up to 1TB. Side tables are extra.
+ * @param maxSize Hard limit on slab memory, up to 1TB, or a percentage of the container's memory. Side tables are extra.
  * @param slabSize Size of a slab, a power of two. By default it is derived from the other settings.
  * @param cacheSize Most slots in one cache; 0 turns caching off. The default is 256, and fewer for slots above 4KB.
  * @param maxCachedSize Most memory that all caches together may hold. By default it follows the pool's size and use.

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -109,14 +110,24 @@ record Property(
         return Names.uniform(path.getFirst()).equals(element);
     }
 
+    /** Returns whether this is a section with nothing under it, as YAML allows. */
+    boolean isEmptyHeading(String section) {
+        return value.isEmpty() && isAt(section);
+    }
+
     /** Returns whether Boot has dropped characters from the pool's name, which it keeps only in brackets. */
     boolean lacksBrackets() {
         return MANGLED_POOL_NAME.matcher(name).find();
     }
 
     <T> T read(Class<T> type) {
+        return readWith(text -> Values.read(text, type));
+    }
+
+    /** @param reader throws {@code IllegalArgumentException} with a message that completes "must be" */
+    <T> T readWith(Function<String, T> reader) {
         try {
-            return Values.read(value, type);
+            return reader.apply(value);
         } catch (IllegalArgumentException e) {
             throw invalid(requireNonNull(e.getMessage()), "", e);
         }

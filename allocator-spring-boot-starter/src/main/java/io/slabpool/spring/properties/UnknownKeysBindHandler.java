@@ -45,8 +45,9 @@ final class UnknownKeysBindHandler extends AbstractBindHandler {
     private void check(String section) {
         List<List<String>> known = asked.stream().map(Property::pathOf).toList();
         for (Property property : Property.readAll(environment)) {
-            boolean isEmptyHeading = property.value().isEmpty() && property.isAt(section);
-            if (property.isUnder(section) && !isEmptyHeading && known.stream().noneMatch(property::spells)) {
+            if (property.isUnder(section)
+                    && !property.isEmptyHeading(section)
+                    && known.stream().noneMatch(property::spells)) {
                 throw property.unknown(new Advice(property).adviseAmong(section, known));
             }
         }

@@ -9,6 +9,7 @@ import java.time.format.DateTimeParseException;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.format.annotation.DurationFormat;
@@ -22,6 +23,8 @@ public final class Values {
 
     /** Reading a number takes time in the square of its length. */
     private static final int LONGEST = 200;
+
+    private static final long HUGE_PAGE = 2 << 20;
 
     private static final String WHOLE = "\\d[\\d_]*";
     private static final Pattern BYTES = Pattern.compile("(" + WHOLE + ") ?b?");
@@ -47,10 +50,21 @@ public final class Values {
      */
     @SuppressWarnings("unchecked") // Class.cast refuses a primitive's wrapper
     public static <T> T read(String typed, Class<T> type) {
-        if (typed.length() > LONGEST) {
-            throw new IllegalArgumentException("at most " + LONGEST + " characters long");
-        }
         return (T) requireNonNull(READERS.get(type)).apply(tidy(typed));
+    }
+
+    /**
+     * Reads a pool's {@code max-size} as bytes. It is a size, or a percentage of the container's limit.
+     *
+     * @throws IllegalArgumentException with a message that completes "must be"
+     */
+    public static long maxSize(String typed, LongSupplier limit, boolean hugePages) {
+        String text = tidy(typed);
+        if (!text.contains("%")) {
+            return size(text).toBytes();
+        }
+        long bytes = percentOf(text, limit.getAsLong());
+        return hugePages ? bytes - bytes % HUGE_PAGE : bytes;
     }
 
     /** Returns as much of a text as a message should repeat. */
@@ -73,6 +87,21 @@ public final class Values {
             throw new IllegalArgumentException("a size of at most 1TB");
         }
         throw new IllegalArgumentException("a positive size such as 4096, 64KB or 1.5GB, with a point for decimals");
+    }
+
+    /** In decimal, since 29% of 100 is 28 in floating point. */
+    private static long percentOf(String text, long limit) {
+        Matcher percent = SHARE.matcher(text);
+        BigDecimal share = percent.matches() ? number(percent.group(1)).movePointLeft(2) : BigDecimal.ZERO;
+        if (share.signum() == 0 || share.compareTo(BigDecimal.ONE) > 0) {
+            throw new IllegalArgumentException(
+                    "a percentage above 0% and up to 100%, such as 40% or 12.5%, or a size such as 512MB");
+        }
+        if (limit == Long.MAX_VALUE) {
+            throw new IllegalArgumentException(
+                    "a size such as 512MB, since the memory of this container or machine is unknown");
+        }
+        return share.multiply(BigDecimal.valueOf(limit)).longValue();
     }
 
     /** A bare number other than 0 is refused: some would mean seconds by it, and Spring Boot milliseconds. */
@@ -133,12 +162,17 @@ public final class Values {
         };
     }
 
-    /** Drops case, odd spaces, and the quotes that a properties file or an env file leaves in a value. */
+    /** Drops the spaces and quotes that a properties file or an env file leaves around a value. */
+    static String unquoted(String typed) {
+        return typed.strip().replaceFirst("^(['\"])(.*)\\1$", "$2");
+    }
+
+    /** Drops case and odd spaces as well. */
     private static String tidy(String typed) {
-        return typed.replaceAll("[\\h\\v]+", " ")
-                .strip()
-                .replaceFirst("^(['\"])(.*)\\1$", "$2")
-                .toLowerCase(Locale.ROOT);
+        if (typed.length() > LONGEST) {
+            throw new IllegalArgumentException("at most " + LONGEST + " characters long");
+        }
+        return unquoted(typed.replaceAll("[\\h\\v]+", " ")).toLowerCase(Locale.ROOT);
     }
 
     private static long times(String number, long unit) {

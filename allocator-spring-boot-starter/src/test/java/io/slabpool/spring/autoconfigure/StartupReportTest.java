@@ -2,6 +2,7 @@ package io.slabpool.spring.autoconfigure;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.slabpool.Container;
 import io.slabpool.spring.Contexts;
 import io.slabpool.spring.PoolRegistry;
 import org.junit.jupiter.api.Test;
@@ -53,17 +54,20 @@ class StartupReportTest {
         runner.run(context -> {
             PoolRegistry registry = context.getBean(PoolRegistry.class);
 
-            new PoolReport(() -> registry, 100 * MB, 116 * MB).afterSingletonsInstantiated();
+            new PoolReport(() -> registry, 100 * MB, () -> 116 * MB).afterSingletonsInstantiated();
             assertThat(output).doesNotContain("exceed");
 
-            new PoolReport(() -> registry, 100 * MB, 115 * MB).afterSingletonsInstantiated();
+            new PoolReport(() -> registry, 100 * MB, () -> 115 * MB).afterSingletonsInstantiated();
             assertThat(output).contains("limits (16MB) plus the heap (100MB) exceed the 115MB", "MaxDirectMemorySize");
         });
     }
 
     @Test
-    void comparesAgainstTheMemoryThatTheJvmSees(CapturedOutput output) {
+    void comparesAgainstTheContainersLimit(CapturedOutput output) {
         runner.withPropertyValues("allocator.defaults.max-size=1TB")
-                .run(_ -> assertThat(output).contains("exceed the " + Spelling.roughly(PoolReport.containerMemory())));
+                .run(context -> assertThat(output)
+                        .contains("exceed the "
+                                + Spelling.roughly(
+                                        context.getBean(Container.class).limitBytes())));
     }
 }

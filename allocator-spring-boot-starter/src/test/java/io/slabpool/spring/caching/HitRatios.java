@@ -1,6 +1,7 @@
 package io.slabpool.spring.caching;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.slabpool.StoreStats;
 import io.slabpool.VariablePool;
 import java.io.IOException;
 import java.io.InputStream;
@@ -16,6 +17,7 @@ import java.util.SplittableRandom;
 import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
 import java.util.function.IntPredicate;
+import java.util.function.LongFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.springframework.cache.Cache;
@@ -27,15 +29,44 @@ final class HitRatios {
     /** In percent. */
     record Pair(double slabpool, double caffeine) {}
 
+    /** In percent: the hits at one size, and those predicted and measured at twice that size. */
+    record Forecast(double hits, double predicted, double measured) {
+        String cells() {
+            return String.format(Locale.ROOT, " %.1f | %.1f | %.1f |", hits, predicted, measured);
+        }
+    }
+
     private static final byte[] SMALL = new byte[16];
 
     private HitRatios() {}
 
     /** @param folder of {@code *.trace.xz} files of big-endian integers, or blank for synthetic traces */
     static void print(String folder) throws IOException {
+        Map<String, int[]> traces = folder.isBlank() ? synthetic() : read(Path.of(folder));
+        printAgainstCaffeine(traces);
+        IO.println();
+        printForecasts(traces);
+    }
+
+    private static void printForecasts(Map<String, int[]> traces) {
+        IO.println(
+                "| Hits, % | Size | At that size | Predicted at twice | Measured | Mixed sizes | Predicted at twice | Measured |");
+        IO.println("|---|---|---|---|---|---|---|---|");
+        traces.forEach((name, trace) -> {
+            for (int percent : new int[] {2, 10}) {
+                long entries = IntStream.of(trace).distinct().count() * percent / 100;
+                Forecast even = forecast(trace, Caches::ofEntries, entries, _ -> SMALL);
+                Forecast mixed =
+                        forecast(trace, Caches::ofBytes, bytesOf(trace, percent), key -> new byte[sizeOf(key)]);
+                IO.println("| " + name + " | " + percent + "% |" + even.cells() + mixed.cells());
+            }
+        });
+    }
+
+    private static void printAgainstCaffeine(Map<String, int[]> traces) {
         IO.println("| Hits, % | Size | Slabpool | Caffeine | With scans | Caffeine | Mixed sizes | Caffeine |");
         IO.println("|---|---|---|---|---|---|---|---|");
-        (folder.isBlank() ? synthetic() : read(Path.of(folder))).forEach((name, trace) -> {
+        traces.forEach((name, trace) -> {
             for (int percent : new int[] {2, 10}) {
                 long entries = IntStream.of(trace).distinct().count() * percent / 100;
                 StringBuilder row = new StringBuilder("| " + name + " | " + percent + "% |");
@@ -67,7 +98,7 @@ final class HitRatios {
 
     /** Values of 16 B to 64 KiB. Both caches may have that share of their bytes, but only we count keys and index in it. */
     static Pair bySize(int[] trace, int percent) {
-        long bytes = IntStream.of(trace).distinct().mapToLong(HitRatios::sizeOf).sum() * percent / 100;
+        long bytes = bytesOf(trace, percent);
         var caffeine = Caffeine.newBuilder()
                 .executor(Runnable::run)
                 .maximumWeight(bytes)
@@ -101,6 +132,27 @@ final class HitRatios {
                     replay(trace, key -> cache.get(key) != null, key -> cache.put(key, values.apply(key))),
                     replay(trace, key -> caffeine.getIfPresent(key) != null, key -> caffeine.put(key, SMALL)));
         }
+    }
+
+    private static Forecast forecast(
+            int[] trace, LongFunction<CacheSettings> limit, long size, IntFunction<byte[]> values) {
+        StoreStats once = statsAfter(trace, limit.apply(size), values);
+        StoreStats twice = statsAfter(trace, limit.apply(2 * size), values);
+        double percent = 100.0 / trace.length;
+        return new Forecast(percent * once.hits(), percent * once.hitsAtTwiceTheSize(), percent * twice.hits());
+    }
+
+    private static StoreStats statsAfter(int[] trace, CacheSettings settings, IntFunction<byte[]> values) {
+        try (VariablePool pool = VariablePool.builder("values").maxSize(1 << 30).build();
+                PoolCacheManager manager = Caches.managerOf(pool, _ -> settings, System::nanoTime)) {
+            PoolCache cache = (PoolCache) manager.getCache("trace");
+            replay(trace, key -> cache.get(key) != null, key -> cache.put(key, values.apply(key)));
+            return cache.store.stats();
+        }
+    }
+
+    private static long bytesOf(int[] trace, int percent) {
+        return IntStream.of(trace).distinct().mapToLong(HitRatios::sizeOf).sum() * percent / 100;
     }
 
     private static double replay(int[] trace, IntPredicate get, IntConsumer put) {

@@ -4,6 +4,7 @@ import static io.slabpool.spring.Apps.get;
 import static io.slabpool.spring.Apps.post;
 import static io.slabpool.spring.Sources.variables;
 import static io.slabpool.spring.Sources.yaml;
+import static io.slabpool.spring.endpoint.Endpoints.json;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -127,8 +128,14 @@ class AllocatorEndpointTest {
             {"cacheSize": 3, "releaseDelay": "-PT1S"}                 | Invalid releaseDelay '-PT1S'
             {"cacheSize": 3, "releaseDelay": 10}                      | Invalid releaseDelay '10'
             {"cacheSize": 3, "releaseDelay": "1s", "trim": "perhaps"} | Invalid trim 'perhaps'
-            {}                                                        | give cacheSize, releaseDelay or trim
-            {"maxSize": "1GB", "trim": true}                          | Unknown field 'maxSize'
+            {}                                                        | give maxSize, cacheSize, releaseDelay or trim
+            {"slabSize": "1MB", "trim": true}                         | Unknown field 'slabSize'
+            {"maxSize": "lots", "cacheSize": 3}                       | Invalid maxSize 'lots'
+            {"maxSize": "0%", "cacheSize": 3}                         | Invalid maxSize '0%'
+            {"maxSize": "101%", "cacheSize": 3}                       | Invalid maxSize '101%'
+            {"maxSize": 0, "cacheSize": 3}                            | Invalid maxSize '0'
+            {"maxSize": "1TB", "cacheSize": 3, "trim": true}          | Invalid maxSize '1TB'
+            {"maxSize": "8MB", "cacheSize": -1}                       | Invalid cacheSize '-1'
             {"cacheSise": 3, "trim": true}                            | Unknown field 'cacheSise'
             {"cacheSize": 3, "cache-size": 4}                         | cacheSize is given twice
             """)
@@ -144,6 +151,7 @@ class AllocatorEndpointTest {
         assertThat(response.body()).contains(message);
         PoolStats stats = pool.stats();
         assertThat(stats.cacheSize()).isEqualTo(64);
+        assertThat(stats.maxBytes()).isEqualTo(256 << 20);
         assertThat(stats.releaseDelay()).isEqualTo(Duration.ofHours(1));
         assertThat(stats.committedBytes()).isPositive();
     }
@@ -162,7 +170,7 @@ class AllocatorEndpointTest {
 
     @Test
     void aNumberOfAbsurdLengthGetsAShortRefusal() throws Exception {
-        for (String field : List.of("cacheSize", "releaseDelay", "trim")) {
+        for (String field : List.of("maxSize", "cacheSize", "releaseDelay", "trim")) {
             var answer = post(app, "/actuator/allocator/tuned", "{\"" + field + "\": \"" + "9".repeat(800_000) + "\"}");
 
             assertThat(answer.statusCode()).isEqualTo(400);
@@ -278,6 +286,13 @@ class AllocatorEndpointTest {
                     jmx.getBean(MBeanServer.class).invoke(endpoint, "tune", new Object[] {"io", "6", null, null}, null);
 
             assertThat(answer.toString()).contains("cacheSize=6");
+
+            MBeanServer server = jmx.getBean(MBeanServer.class);
+            assertThat(server.invoke(endpoint, "resize", new Object[] {"io", "64MB"}, null)
+                            .toString())
+                    .contains("maxSize=67108864");
+            assertThat(server.invoke(endpoint, "part", new Object[] {"io", "holders"}, null))
+                    .hasToString("{usedBytes=0, holders=[]}");
         }
     }
 
@@ -293,10 +308,5 @@ class AllocatorEndpointTest {
                 pool.free(handle);
             }
         } while (!done.get());
-    }
-
-    private static JsonNode json(HttpResponse<String> response) {
-        assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
-        return JsonMapper.shared().readTree(response.body());
     }
 }

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 
 class CollectionPolicyTest {
 
-    private final CollectionPolicy policy = new CollectionPolicy(1000, 0);
+    private final CollectionPolicy policy = new CollectionPolicy(() -> 1000, 0);
 
     @Test
     void aCollectionIsDueAtAQuarterOfThePoolOrARefusal() {

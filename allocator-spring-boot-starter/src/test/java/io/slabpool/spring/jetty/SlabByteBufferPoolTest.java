@@ -40,8 +40,21 @@ class SlabByteBufferPoolTest {
         assertThat(buffer.isEmpty()).isTrue();
         assertThat(buffer.space()).isEqualTo(5000);
         assertThat(pool.stats().liveBlocks()).isEqualTo(1);
+        assertThat(loans.openBytes()).isEqualTo(5000);
         assertThat(buffer.release()).isTrue();
         assertThat(pool.stats().liveBlocks()).isZero();
+    }
+
+    @Test
+    void theLargestBufferFollowsThePoolsLimit() {
+        pool.setMaxSize(2 << 20);
+        RetainableByteBuffer buffer = buffers.acquire(3 << 19, true);
+        assertThat(loans.openBytes()).isEqualTo(3 << 19);
+        buffer.release();
+
+        pool.setMaxSize(1 << 19);
+        assertThat(loans.lend(1 << 20)).isNull();
+        assertThat(loans.wasRefused()).isFalse();
     }
 
     @Test

@@ -20,8 +20,10 @@ import io.slabpool.Pool;
 import io.slabpool.PoolExhaustedException;
 import io.slabpool.PoolStats;
 import io.slabpool.VariablePool;
+import io.slabpool.spring.Cgroup;
 import io.slabpool.spring.Contexts;
 import io.slabpool.spring.Docs;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +36,7 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.micrometer.metrics.autoconfigure.CompositeMeterRegistryAutoConfiguration;
 import org.springframework.boot.micrometer.metrics.autoconfigure.MetricsAutoConfiguration;
 import org.springframework.boot.micrometer.metrics.autoconfigure.export.prometheus.PrometheusMetricsExportAutoConfiguration;
@@ -56,17 +59,21 @@ class PoolMetersTest {
             .filter(row -> !row.group(1).equals(CAPACITY))
             .toList();
 
+    @TempDir
+    private static Path cgroup;
+
     private final ApplicationContextRunner runner = Contexts.starter(
                     MetricsAutoConfiguration.class,
                     CompositeMeterRegistryAutoConfiguration.class,
                     PrometheusMetricsExportAutoConfiguration.class)
-            .withPropertyValues(POOLS);
+            .withPropertyValues(POOLS)
+            .withPropertyValues(Cgroup.in(cgroup, 10_000_000_000L).use(5000).property());
 
     @Test
     void theMetersAreTheDocumentedOnes() {
         runner.run(context -> {
             MeterRegistry registry = context.getBean(MeterRegistry.class);
-            assertThat(metersOf(registry, "orders")).hasSize(24).hasSameSizeAs(DOCUMENTED);
+            assertThat(metersOf(registry, "orders")).hasSize(27).hasSameSizeAs(DOCUMENTED);
             for (MatchResult row : DOCUMENTED) {
                 Meter meter = registry.get(row.group(1)).tag("pool", "orders").meter();
                 assertThat(meter)
@@ -91,6 +98,11 @@ class PoolMetersTest {
             String scrape = context.getBean(PrometheusMeterRegistry.class).scrape();
 
             assertThat(scrape).doesNotContain("NaN");
+            assertThat(scrape)
+                    .contains(
+                            "allocator_container_limit_bytes 1.0E10",
+                            "allocator_container_used_bytes 5000.0",
+                            "allocator_pressure_active 0.0");
             for (MatchResult row : DOCUMENTED) {
                 assertThat(scrape)
                         .contains(row.group(4) + "{kind=\"fixed\",pool=\"orders\"}")
@@ -247,6 +259,8 @@ class PoolMetersTest {
         on(shared, 1)
                 .run(older -> on(shared, 2).run(_ -> {
                     older.close();
+                    assertThat(shared.find("allocator.container.limit").gauges())
+                            .hasSize(1);
                     assertThat(metersOf(shared, "orders")).hasSameSizeAs(DOCUMENTED);
                     assertThat(value(shared, "cache.size")).isEqualTo(2);
                 }));

@@ -6,7 +6,9 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.lettuce.core.protocol.DecodeBufferPolicy;
 import io.lettuce.core.resource.NettyCustomizer;
+import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -21,6 +23,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.data.redis.autoconfigure.ClientResourcesBuilderCustomizer;
+import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -49,6 +52,33 @@ class LettuceTrafficTest {
                     channels.add(channel);
                 }
             });
+        }
+    }
+
+    /** As in docs/netty.md. */
+    static class ShrinkingBuffers implements DecodeBufferPolicy {
+
+        @Override
+        public void afterPartialDecode(ByteBuf buffer) {
+            buffer.discardSomeReadBytes();
+        }
+
+        @Override
+        public void afterDecoding(ByteBuf buffer) {
+            buffer.discardReadBytes();
+            if (!buffer.isReadable() && buffer.capacity() > 1 << 20) {
+                buffer.capacity(64 << 10);
+            }
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @EnableAutoConfiguration
+    static class ShrinkingApp {
+
+        @Bean
+        LettuceClientOptionsBuilderCustomizer shrinkingBuffers() {
+            return options -> options.decodeBufferPolicy(new ShrinkingBuffers());
         }
     }
 
@@ -98,6 +128,20 @@ class LettuceTrafficTest {
     }
 
     @Test
+    void aConnectionKeepsRoomForItsLargestReplyUnlessAPolicyShrinksIt() {
+        try (var app = run(true)) {
+            setAndGet(app, 3_000_000, 100);
+            assertThat(app.getBean(SlabByteBufAllocator.class).pool().stats().usedBytes())
+                    .isGreaterThan(3_000_000);
+        }
+        try (var app = run(ShrinkingApp.class, true)) {
+            setAndGet(app, 3_000_000, 100);
+            var pool = app.getBean(SlabByteBufAllocator.class).pool();
+            await().untilAsserted(() -> assertThat(pool.stats().usedBytes()).isLessThan(500_000));
+        }
+    }
+
+    @Test
     void itCanBeSwitchedOff() {
         try (var app = run(false)) {
             setAndGet(app, 100);
@@ -108,8 +152,12 @@ class LettuceTrafficTest {
     }
 
     private ConfigurableApplicationContext run(boolean onPool) {
+        return run(App.class, onPool);
+    }
+
+    private ConfigurableApplicationContext run(Class<?> application, boolean onPool) {
         return NettyApps.run(
-                App.class,
+                application,
                 "test.libraries=data.redis",
                 "spring.data.redis.host=127.0.0.1",
                 "spring.data.redis.port=" + redis.port(),

@@ -3,6 +3,7 @@ package io.slabpool.spring.netty;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.fail;
 import static org.junit.jupiter.api.Assumptions.abort;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.net.InetAddress;
@@ -10,11 +11,13 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import org.junit.jupiter.api.condition.OS;
 
 /** A Redis server on loopback that keeps nothing on disk. Nothing is downloaded. */
 record RedisServer(Process process, int port) implements AutoCloseable {
 
     static RedisServer start(Path dir) throws IOException {
+        assumeTrue(OS.LINUX.isCurrentOs(), "It is written for Linux's redis-server");
         int port;
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.ofLiteral("127.0.0.1"))) {
             port = free.getLocalPort();

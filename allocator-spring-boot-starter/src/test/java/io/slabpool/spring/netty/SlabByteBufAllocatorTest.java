@@ -3,6 +3,7 @@ package io.slabpool.spring.netty;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatExceptionOfType;
 import static org.assertj.core.api.Assertions.assertThatIndexOutOfBoundsException;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.mockito.Mockito.mock;
 
 import io.netty.buffer.ByteBuf;
@@ -53,6 +54,7 @@ class SlabByteBufAllocatorTest {
         try (pool) {
             assertThat(pool.stats().liveBlocks()).isZero();
             assertThat(pool.stats().rejectedHandles()).isZero();
+            assertThat(allocator.held().estimate()).isZero();
         }
     }
 
@@ -66,6 +68,37 @@ class SlabByteBufAllocatorTest {
         assertThat(allocator.metric().usedDirectMemory()).isGreaterThanOrEqualTo(5000);
         assertThat(buffer.alloc()).isSameAs(allocator);
         buffer.release();
+    }
+
+    @Test
+    void theLargestBufferFollowsThePoolsLimit() {
+        pool.setMaxSize(2 * MAX_SIZE);
+        allocator.directBuffer(MAX_SIZE + 1).release();
+        assertThat(allocator.fallbacks()).isZero();
+
+        pool.setMaxSize(MAX_SIZE / 2);
+        allocator.directBuffer(MAX_SIZE).release();
+        assertThat(allocator.fallbacks()).isOne();
+        assertThat(pool.stats().exhaustions()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {256, 4096, 16_384, 65_536})
+    void theBytesHeldAreEstimatedThroughGrowthAndRelease(int size) {
+        int total = 32 << 20;
+        try (VariablePool large = VariablePool.builder("large").build()) {
+            SlabByteBufAllocator onLarge = new SlabByteBufAllocator(large);
+            var buffers = Stream.generate(() -> onLarge.directBuffer(size))
+                    .limit(total / size)
+                    .toList();
+            assertThat(onLarge.held().estimate()).isCloseTo(total, withinPercentage(20));
+
+            buffers.forEach(buffer -> buffer.capacity(2 * size));
+            assertThat(onLarge.held().estimate()).isCloseTo(2L * total, withinPercentage(20));
+
+            buffers.forEach(ByteBuf::release);
+            assertThat(onLarge.held().estimate()).isZero();
+        }
     }
 
     @Test

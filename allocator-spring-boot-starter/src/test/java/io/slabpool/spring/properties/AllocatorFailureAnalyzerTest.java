@@ -47,6 +47,9 @@ class AllocatorFailureAnalyzerTest {
             allocator.max-size                | Did you mean allocator.defaults.max-size?
             allocator.defaults.cahce-size     | Did you mean allocator.defaults.cache-size?
             allocator.enable                  | Did you mean allocator.enabled?
+            allocator.pressure.treshold       | Did you mean allocator.pressure.threshold?
+            allocator.presure.enabled         | Did you mean allocator.pressure.enabled?
+            allocator.pressure                | The keys under allocator.pressure are enabled, threshold, cgroup.
             allocator.jetty.pools             | Did you mean allocator.jetty.pool?
             allocator.netty.poool             | Did you mean allocator.netty.pool?
             allocator.netty.web.client        | Did you mean allocator.netty.web-client?
@@ -66,6 +69,14 @@ class AllocatorFailureAnalyzerTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             allocator.pools.io.max-size       | 1,5GB | with a point for decimals
+            allocator.pools.io.max-size       | 0%    | above 0% and up to 100%
+            allocator.defaults.max-size       | 101%  | above 0% and up to 100%
+            allocator.pools.io.max-size       | 4,5%  | such as 40% or 12.5%
+            allocator.pools.io.max-size       | -5%   | such as 40% or 12.5%
+            allocator.pressure.threshold      | 90    | at most 1
+            allocator.pressure.threshold      | 0%    | above 0
+            allocator.pressure.threshold      | high  | a share from 0 to 1
+            allocator.pressure.enabled        | maybe | true or false
             allocator.pools.io.max-size       | -1    | a positive size
             allocator.pools.io.max-size       | 0     | from 1 byte to 1TB
             allocator.pools.io.max-size       | 2TB   | from 1 byte to 1TB

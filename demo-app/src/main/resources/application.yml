@@ -15,6 +15,9 @@ allocator:
   caching:
     pool: values
     time-to-idle: 3s
+    caches:
+      catalog:
+        time-to-idle: 0   # never expires
   jetty:
     pool: io
 
@@ -24,6 +27,8 @@ server:
 spring:
   application:
     name: slabpool-demo
+  cache:
+    cache-names: pages, catalog
   main:
     banner-mode: "off"
 

@@ -1,3 +1,4 @@
+import { color } from "./dom.js";
 import { bytes, number, percent } from "./format.js";
 
 const WINDOW_SECONDS = 60;
@@ -6,9 +7,9 @@ const WINDOW_SECONDS = 60;
 const FIRST_WINDOW_SECONDS = 20;
 
 const ROOM_FOR_LABELS = 1.1;
+const UNFILLED = ["resident", "limit"];
 const FONT = "11px system-ui, sans-serif";
 
-const color = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 const roundUp = (value, step) => Math.ceil(value / step) * step;
 
 /** Kinds of value: how to print one, and where the axis ends for a given largest value. */
@@ -21,10 +22,12 @@ export class Chart {
   #plot;
   #rows = [];
 
-  /** `series` are names of colours in the style sheet, back to front. A large chart also shows the phases. */
-  constructor(element, kind, series, { large = false } = {}) {
+  /**
+   * `series` are names of colours in the style sheet, back to front. A large chart also shows the phases.
+   * `steps` is the number of parts that grid lines cut the height into.
+   */
+  constructor(element, kind, series, { large = false, steps = 1 } = {}) {
     const axis = { stroke: color("muted"), font: FONT, ticks: { show: false }, grid: { stroke: color("line"), width: 1 } };
-    const steps = large ? [0, 0.25, 0.5, 0.75, 1] : [0, 1];
     this.#plot = new uPlot({
       width: element.clientWidth,
       height: element.clientHeight,
@@ -36,18 +39,19 @@ export class Chart {
         y: { range: (_, min, max) => [0, kind.top(Math.max(max, 2) * (large ? ROOM_FOR_LABELS : 1))] },
       },
       axes: [
-        { ...axis, show: large, size: 24, grid: { show: false }, splits: everyTenSeconds, values: secondsAgo },
+        { ...axis, show: large, size: 24, grid: { show: false }, splits: timeMarks, values: secondsAgo },
         {
           ...axis,
           size: kind === BYTES ? 62 : 40,
           gap: 4,
-          splits: (_, index, min, max) => steps.map((step) => step * max),
+          splits: (_, index, min, max) => Array.from({ length: steps + 1 }, (_, step) => (step / steps) * max),
           values: (_, splits) => splits.map((value) => (value === 0 ? "0" : kind.format(value))),
         },
       ],
       series: [{}, ...series.map((name) => ({
         stroke: color(name),
-        fill: name === "resident" ? undefined : `${color(name)}40`,
+        fill: UNFILLED.includes(name) ? undefined : `${color(name)}40`,
+        dash: name === "limit" ? [6, 4] : undefined,
         width: large ? 2 : 1.5,
         points: { show: false },
       }))],
@@ -63,6 +67,10 @@ export class Chart {
       this.#rows.map((row) => row.time),
       ...values.map((_, series) => this.#rows.map((row) => row.values[series])),
     ]);
+  }
+
+  addGap(time) {
+    this.add(time, this.#plot.series.slice(1).map(() => null));
   }
 
   #drawPhases(plot) {
@@ -92,8 +100,9 @@ export class Chart {
   }
 }
 
-function everyTenSeconds(plot, index, first, last) {
-  return Array.from({ length: Math.floor((last - first) / 10) + 1 }, (_, i) => last - 10 * i).reverse();
+function timeMarks(plot, index, first, last) {
+  const seconds = plot.width < 500 ? 20 : 10;
+  return Array.from({ length: Math.floor((last - first) / seconds) + 1 }, (_, i) => last - seconds * i).reverse();
 }
 
 function secondsAgo(plot, splits) {

@@ -10,3 +10,7 @@ export function bytes(count) {
 export const percent = (ratio) => `${Math.round(ratio * 100)}%`;
 
 export const number = (count) => compact.format(count);
+
+export const exact = (count) => count.toLocaleString("en");
+
+export const counted = (count, noun) => `${exact(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,49 +1,53 @@
 import { read, startBurst } from "./actuator.js";
 import { BYTES, Chart } from "./chart.js";
+import { byId, onSingleClick, setText } from "./dom.js";
 import { bytes } from "./format.js";
+import { SlabMap } from "./map.js";
+import { Outcome } from "./outcome.js";
 import { PoolView } from "./pool.js";
 
 const POLL_MILLIS = 500;
 
 const STORIES = {
-  steady: "Steady churn: blocks come and go, mostly through the caches.",
+  steady: "Steady churn: blocks come and go, mostly through the slot caches.",
   burst: "A burst: the live data grows twentyfold, and the pools commit memory to hold it.",
-  quiet: "Quiet: a random 5% of the blocks survive. The pools give back the memory around them, and io moves its small survivors together by itself.",
-  crowd: "A crowd: each of many threads holds one buffer of 100 B to 400 kB at a time. Memory follows what they hold.",
+  quiet: "Quiet: a random 5% of the blocks survive. The pools pack them together and give back the rest.",
+  crowd: "A crowd: each of many threads holds one buffer at a time. Memory follows what they hold.",
 };
 
-const byId = (id) => document.getElementById(id);
-const chart = new Chart(document.querySelector("#process .plot"), BYTES, ["resident", "committed", "used"], { large: true });
+const chart = new Chart(document.querySelector("#process .plot"), BYTES, ["resident", "committed", "used"], { large: true, steps: 4 });
+const map = new SlabMap(byId("map"));
+const burstOutcome = new Outcome(byId("burst-outcome"));
 const views = new Map();
 
 function showProcess(time, { phase, residentBytes, pools }) {
   const total = (field) => pools.reduce((sum, pool) => sum + pool[field], 0);
   chart.add(time, [residentBytes, total("committedBytes"), total("usedBytes")], phase);
-  byId("resident").textContent = residentBytes === null ? "Linux only" : bytes(residentBytes);
-  byId("committed").textContent = bytes(total("committedBytes"));
-  byId("used").textContent = bytes(total("usedBytes"));
-  byId("released").textContent = bytes(total("releasedBytes"));
-  if (byId("story").textContent !== STORIES[phase]) {
-    byId("story").textContent = STORIES[phase];
-  }
-  byId("burst").disabled = phase === "burst";
+  setText(byId("resident"), residentBytes === null ? "Linux only" : bytes(residentBytes));
+  setText(byId("committed"), bytes(total("committedBytes")));
+  setText(byId("used"), bytes(total("usedBytes")));
+  setText(byId("released"), bytes(total("releasedBytes")));
+  setText(byId("story"), STORIES[phase]);
+  byId("burst").ariaDisabled = phase === "burst";
+  burstOutcome.review();
   for (const item of byId("phases").children) {
     item.setAttribute("aria-current", item.dataset.phase === phase);
   }
 }
 
-function showPools(time, { pools }) {
+function showPools(time, state) {
   for (const [name, view] of views) {
-    if (!pools.some((pool) => pool.name === name)) {
+    if (!state.pools.some((pool) => pool.name === name)) {
       view.remove();
       views.delete(name);
     }
   }
-  for (const pool of pools) {
+  const cachesFirst = state.pools.toSorted((a, b) => b.caches.length - a.caches.length);
+  for (const pool of cachesFirst) {
     if (!views.has(pool.name)) {
       views.set(pool.name, new PoolView(pool.name, byId("pools")));
     }
-    views.get(pool.name).show(time, pool);
+    views.get(pool.name).show(time, pool, state);
   }
 }
 
@@ -54,14 +58,19 @@ async function poll() {
   if (state) {
     showProcess(time, state);
     showPools(time, state);
+    map.show(state.pools);
   } else if (byId("gone").hidden) {
-    chart.add(time, [null, null, null]);
+    chart.addGap(time);
     views.forEach((view) => view.showGap(time));
-    byId("burst").disabled = true;
   }
   byId("gone").hidden = state !== null;
-  document.querySelector("main").inert = state === null;
 }
 
-byId("burst").addEventListener("click", () => startBurst().catch((error) => alert(error.message)));
+// The button is never disabled, since it would lose the focus.
+onSingleClick(byId("burst"), () => {
+  if (byId("burst").ariaDisabled !== "true") {
+    burstOutcome.clear();
+    startBurst().catch((error) => burstOutcome.fail(error));
+  }
+});
 poll();

@@ -1,6 +1,18 @@
-import { change } from "./actuator.js";
+import { holdersAddress } from "./actuator.js";
+import { CachesView } from "./caches.js";
 import { BYTES, Chart, RATE, RATIO } from "./chart.js";
+import { Controls } from "./controls.js";
+import { create, instantiate, setText } from "./dom.js";
 import { bytes, number, percent } from "./format.js";
+
+const PURPOSES = new Map([
+  ["values", "Holds the results of two @Cacheable methods. Pages expire after a burst; the catalog stays until it is evicted."],
+  ["index", "Holds the entries of an off-heap hash table. After a burst, the table relocates the survivors."],
+  ["io", "Holds network buffers, Jetty's among them, and small sessions, which the pool moves together by itself."],
+  ["orders", "Holds order records of one page each, so memory goes back and nothing has to move."],
+]);
+
+const NO_ADVICE = "None. The last minutes give no reason to change a setting.";
 
 const PANELS = [
   {
@@ -8,17 +20,19 @@ const PANELS = [
     kind: BYTES,
     series: ["committed", "used"],
     values: (pool) => [pool.committedBytes, pool.usedBytes],
-    caption: (pool) => `${bytes(pool.usedBytes)} / ${bytes(pool.committedBytes)}`,
+    figure: ([committed, used]) => `${bytes(used)} / ${bytes(committed)}`,
+    detail: (pool) => `peak ${bytes(pool.peakBytes)}`,
   },
-  level("Cache occupancy", "cache", "cacheOccupancy"),
-  level("Memory waste", "waste", "memoryWaste"),
-  rate("Evictions per second", "cache", "evictions"),
-  rate("Slabs released per second", "released", "slabsReleased"),
-  rate("Blocks moved per second", "moved", "movedBlocks"),
+  level("Cache occupancy", "cache", "cacheOccupancy", "of the slot caches"),
+  level("Slab vacancy", "vacancy", "slabVacancy", "of the slabs' slots"),
+  rate("Evictions", "cache", "evictions"),
+  rate("Compacted slabs released", "released", "slabsReleased"),
+  rate("Blocks moved", "moved", "movedBlocks"),
+  level("Memory waste", "waste", "memoryWaste", "of committed memory"),
 ];
 
-function level(title, color, field) {
-  return { title, kind: RATIO, series: [color], values: (pool) => [pool[field]], caption: (pool) => percent(pool[field]) };
+function level(title, color, field, whole) {
+  return { title, kind: RATIO, series: [color], values: (pool) => [pool[field]], figure: ([ratio]) => percent(ratio), detail: () => whole };
 }
 
 function rate(title, color, field) {
@@ -27,72 +41,68 @@ function rate(title, color, field) {
     kind: RATE,
     series: [color],
     values: (pool, before) => [before ? Math.max(pool[field] - before[field], 0) / (pool.time - before.time) : null],
-    caption: (pool) => `${number(pool[field])} in all`,
+    figure: ([perSecond]) => `${perSecond === null ? "–" : number(Math.round(perSecond))} per second`,
+    detail: (pool) => `${number(pool[field])} in all`,
   };
 }
 
-const instantiate = (template) => document.getElementById(template).content.firstElementChild.cloneNode(true);
-
-/** One pool's charts and controls. Whatever comes from the server goes into the page as text, never as markup. */
+/** One pool's card. Whatever comes from the server goes into the page as text, never as markup. */
 export class PoolView {
-  #name;
   #element = instantiate("pool");
-  #input = this.#element.querySelector("input");
+  #controls = new Controls(this.#element.querySelector(".controls"));
+  #caches = null;
   #panels;
   #before = null;
 
   constructor(name, parent) {
-    this.#name = name;
     parent.append(this.#element);
     this.#element.querySelector("h2").textContent = name;
+    this.#element.querySelector(".purpose").textContent = PURPOSES.get(name) ?? "The demo's workload does not use this pool.";
+    this.#element.querySelector(".holders").href = holdersAddress(name);
     this.#panels = PANELS.map((panel) => {
-      const figure = this.#element.appendChild(instantiate("panel"));
-      figure.querySelector("span").textContent = panel.title;
-      return { ...panel, figure, chart: new Chart(figure.querySelector(".plot"), panel.kind, panel.series) };
-    });
-    this.#element.querySelector("form").addEventListener("submit", (event) => {
-      event.preventDefault();
-      const cacheSize = this.#input.valueAsNumber;
-      this.#change({ cacheSize }, ({ pool }) => `Cache size is now ${pool.settings.cacheSize}.`);
-    });
-    this.#element.querySelector(".trim").addEventListener("click", () => {
-      this.#change({ trim: true }, ({ trimmedBytes }) => `Trim gave back ${bytes(trimmedBytes)}.`);
+      const element = this.#element.querySelector(".panels").appendChild(instantiate("panel"));
+      element.querySelector("span").textContent = panel.title;
+      return { ...panel, element, chart: new Chart(element.querySelector(".plot"), panel.kind, panel.series) };
     });
   }
 
-  show(time, pool) {
+  show(time, pool, state) {
     const now = { ...pool, time, movedBlocks: pool.compactedBlocks + pool.relocations };
-    const blocks = pool.slotSize ? `Blocks of ${bytes(pool.slotSize)}` : "Blocks of any size";
-    this.#element.querySelector(".kind").textContent = `${blocks}, limit ${bytes(pool.maxBytes)}`;
-    if (pool.cacheSize !== this.#before?.cacheSize) {
-      this.#input.value = pool.cacheSize;
-    }
-    for (const { figure, chart, values, caption } of this.#panels) {
-      chart.add(time, values(now, this.#before));
-      figure.querySelector("b").textContent = caption(now);
+    setText(this.#element.querySelector(".kind"), pool.slotSize ? `Blocks of ${bytes(pool.slotSize)}` : "Blocks of any size");
+    for (const { element, chart, values, figure, detail } of this.#panels) {
+      const latest = values(now, this.#before);
+      chart.add(time, latest);
+      setText(element.querySelector("b"), figure(latest));
+      setText(element.querySelector("small"), detail(now));
     }
     this.#before = now;
+    this.#controls.show(pool, state);
+    this.#showAdvice(pool.advice);
+    if (pool.caches.length > 0) {
+      this.#caches ??= new CachesView(this.#element.querySelector(".spring"), this.#controls);
+    }
+    this.#caches?.show(time, pool, state);
   }
 
   showGap(time) {
     this.#before = null;
-    for (const { chart, series } of this.#panels) {
-      chart.add(time, series.map(() => null));
-    }
+    this.#panels.forEach(({ chart }) => chart.addGap(time));
+    this.#controls.showGap();
+    this.#caches?.showGap(time);
   }
 
   remove() {
     this.#element.remove();
   }
 
-  async #change(request, describe) {
-    const outcome = this.#element.querySelector(".outcome");
-    try {
-      outcome.textContent = describe(await change(this.#name, request));
-      outcome.classList.remove("failed");
-    } catch (error) {
-      outcome.textContent = error.message;
-      outcome.classList.add("failed");
+  #showAdvice(advice) {
+    const list = this.#element.querySelector(".advice ul");
+    const sentences = advice.length > 0 ? advice : [NO_ADVICE];
+    if (list.children.length !== sentences.length) {
+      list.replaceChildren(...sentences.map(() => create("li")));
     }
+    sentences.forEach((sentence, i) => setText(list.children[i], sentence));
+    setText(this.#element.querySelector(".advice h3"), advice.length > 1 ? `Advice (${advice.length})` : "Advice");
+    list.parentElement.classList.toggle("some", advice.length > 0);
   }
 }

@@ -3,9 +3,13 @@ package io.slabpool.demo;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
+import org.openqa.selenium.chrome.AddHasCdp;
 import org.openqa.selenium.chrome.ChromeDriverService;
 import org.openqa.selenium.chrome.ChromeOptions;
+import org.openqa.selenium.remote.HttpCommandExecutor;
+import org.openqa.selenium.remote.RemoteExecuteMethod;
 import org.openqa.selenium.remote.RemoteWebDriver;
+import org.openqa.selenium.remote.http.HttpClient;
 
 /** The installed Chromium, headless, able to reach nothing but loopback. */
 record Browser(ChromeDriverService service, RemoteWebDriver driver) implements AutoCloseable {
@@ -19,7 +23,6 @@ record Browser(ChromeDriverService service, RemoteWebDriver driver) implements A
                 .setBinary(chromium.toFile())
                 .addArguments(
                         "--headless",
-                        "--window-size=1440,1265",
                         "--hide-scrollbars",
                         "--disable-gpu",
                         "--disable-quic",
@@ -36,17 +39,43 @@ record Browser(ChromeDriverService service, RemoteWebDriver driver) implements A
         options.setCapability("goog:loggingPrefs", Map.of("browser", "WARNING"));
         service.start();
         try {
-            return new Browser(service, new RemoteWebDriver(service.getUrl(), options, false));
+            HttpClient client = HttpClient.Factory.createDefault().createClient(service.getUrl());
+            HttpCommandExecutor commands =
+                    new HttpCommandExecutor(client, new AddHasCdp().getAdditionalCommands(), service.getUrl());
+            return new Browser(service, new RemoteWebDriver(commands, options));
         } catch (RuntimeException e) {
-            service.close();
+            stop(service);
             throw e;
         }
     }
 
+    /** Gives the page a viewport of exactly this size. A phone also has touch, and two pixels to the point. */
+    void emulate(int width, int height, boolean phone) {
+        devTools(
+                "Emulation.setDeviceMetricsOverride",
+                Map.of("width", width, "height", height, "deviceScaleFactor", phone ? 2 : 1, "mobile", phone));
+        devTools("Emulation.setTouchEmulationEnabled", Map.of("enabled", phone));
+    }
+
+    private void devTools(String command, Map<String, Object> parameters) {
+        new AddHasCdp()
+                .getImplementation(driver.getCapabilities(), new RemoteExecuteMethod(driver))
+                .executeCdpCommand(command, parameters);
+    }
+
     @Override
     public void close() {
-        try (service) {
+        try {
             driver.quit();
+        } finally {
+            stop(service);
+        }
+    }
+
+    /** Closing the service alone would leave chromedriver running. */
+    private static void stop(ChromeDriverService service) {
+        try (service) {
+            service.stop();
         }
     }
 }

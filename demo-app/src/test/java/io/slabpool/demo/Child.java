@@ -44,6 +44,14 @@ final class Child implements AutoCloseable {
         return matcher.group(1);
     }
 
+    /** Sends a POSIX signal, such as STOP or CONT. */
+    void signal(String name) throws IOException, InterruptedException {
+        assertThat(new ProcessBuilder("sh", "-c", "kill -" + name + " " + process.pid())
+                        .start()
+                        .waitFor())
+                .isZero();
+    }
+
     int awaitExit() throws IOException, InterruptedException {
         assertThat(process.waitFor(PATIENCE)).as("exit after%n%s", output()).isTrue();
         return process.exitValue();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -51,7 +52,7 @@ class DemoIT {
     }
 
     @Test
-    @EnabledOnOs(OS.LINUX)
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "It reads the resident size from /proc")
     void aBurstsMemoryGoesBackToTheOperatingSystem() throws IOException {
         double committed = logged("burst", "committed");
         double resident = logged("burst", "resident");
@@ -101,6 +102,36 @@ class DemoIT {
     }
 
     @Test
+    void theWorkloadAndTheServerOutliveTinyPoolsAndRecover() throws Exception {
+        List<String> pools = List.of("orders", "io", "index", "values");
+        try (Demo squeezed = Demo.start(
+                "--demo.steady=300ms",
+                "--demo.burst=500ms",
+                "--demo.quiet=500ms",
+                "--demo.crowd=300ms",
+                "--demo.burst-size=32MB")) {
+            Http server = squeezed.http();
+            server.post("/actuator/workload", "{\"catalog\":true}");
+            for (String pool : pools) {
+                assertThat(server.post("/actuator/allocator/" + pool, "{\"maxSize\":\"8KB\"}")
+                                .statusCode())
+                        .isEqualTo(200);
+            }
+
+            squeezed.process().awaitOutput("(?s)'values' was tuned.*after crowd.*(after crowd)");
+
+            assertThat(server.get("/webjars/uplot/dist/uPlot.iife.min.js").body())
+                    .hasSizeGreaterThan(40_000);
+            for (String pool : pools) {
+                server.post("/actuator/allocator/" + pool, "{\"maxSize\":\"64MB\"}");
+                await().atMost(Child.PATIENCE)
+                        .until(() -> server.meter("allocator.memory.used", "pool:" + pool) > 2 << 20);
+            }
+            assertThat(squeezed.process().output()).doesNotContain("ERROR", "Exception");
+        }
+    }
+
+    @Test
     void exposesHealthPrometheusAndThePools() throws Exception {
         JsonNode health = http.json("/actuator/health");
         assertThat(health.required("status").asString()).isEqualTo("UP");
@@ -145,6 +176,9 @@ class DemoIT {
     @Test
     void onlyABurstCanBeStarted() throws Exception {
         assertThat(http.post("/actuator/workload", "{\"phase\":\"nap\"}").statusCode())
+                .isEqualTo(400);
+        assertThat(http.post("/actuator/workload", "{}").statusCode()).isEqualTo(400);
+        assertThat(http.post("/actuator/workload", "{\"catalog\":\"perhaps\"}").statusCode())
                 .isEqualTo(400);
     }
 

@@ -1,139 +1,147 @@
 package io.slabpool.demo;
 
+import static io.slabpool.demo.LivePage.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-import static org.openqa.selenium.By.cssSelector;
+import static org.assertj.core.api.InstanceOfAssertFactories.LIST;
 
+import io.slabpool.demo.LivePage.Card;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
-import java.util.concurrent.Callable;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.openqa.selenium.NoSuchElementException;
-import org.openqa.selenium.OutputType;
+import org.openqa.selenium.By;
 import org.openqa.selenium.WebElement;
-import org.openqa.selenium.remote.RemoteWebDriver;
 
-/** The page at {@code /}, in a real browser. */
+/** What the page at {@code /} shows of the workload, in a real browser. */
 class LivePageIT {
 
-    private static final String MARKUP = "<i>a&amp;b";
-
-    /** Counts the pixels of a chart that have the colour of the "used" series. */
-    private static final String USED_PIXELS = """
-            const canvas = document.querySelector(arguments[0]);
-            const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-            return new Uint32Array(data.buffer).filter((abgr) => abgr === 0xffb0db3d).length;
-            """;
+    private static final String MAP = "#map canvas";
 
     @AutoClose
-    private Browser browser;
+    private static Browser browser;
 
     @AutoClose
-    private Demo demo;
+    private static Demo demo;
 
-    private RemoteWebDriver page;
-
-    @BeforeEach
-    void openBrowser() throws IOException {
+    @BeforeAll
+    static void start() throws IOException {
         browser = Browser.open();
-        page = browser.driver();
+        demo = Demo.start();
     }
 
-    /** With {@code -Dscreenshot.seconds=50}, the picture shows the minute that is in the documentation. */
+    /** With {@code -Dscreenshot.seconds=50}, the picture is the one in the documentation. */
     @Test
     void chartsEveryPoolWithNothingButTheDemoToAsk() throws Exception {
-        visit();
-        waitUntil(() -> text("#story").startsWith("A burst"));
-        Thread.sleep(Duration.ofSeconds(Long.getLong("screenshot.seconds", 0)));
-        Files.write(Path.of("target/dashboard.png"), page.getScreenshotAs(OutputType.BYTES));
+        LivePage page = onDesktop();
+        eventually(() -> assertThat(page.shareOf("used", "#process canvas")).isPositive());
+        Long seconds = Long.getLong("screenshot.seconds");
+        if (seconds != null) {
+            Thread.sleep(Duration.ofSeconds(seconds));
+            eventually(() -> assertThat(page.text("#story")).startsWith("A burst"));
+            eventually(() -> assertThat(page.shareOf("gone", MAP)).isGreaterThan(0.02));
+        }
+        page.screenshot("dashboard.png");
 
-        assertThat(texts(".pool h2")).containsExactlyInAnyOrder("orders", "io", "index", "values");
-        assertThat(pool("orders").getText())
-                .contains("Blocks of 4 KiB, limit 256 MiB", "Used / committed", "Cache occupancy", "Memory waste")
-                .contains("Evictions", "Slabs released", "Blocks moved");
-        assertThat(page.findElements(cssSelector(".pool canvas"))).hasSize(24);
-        assertThat(text("#used")).endsWith(" MiB");
-        assertThat(text("body")).doesNotContain("NaN", "undefined");
-        waitUntil(() -> (Long) page.executeScript(USED_PIXELS, "#process canvas") > 20);
-
-        assertThat((List<?>) page.executeScript("return performance.getEntriesByType('resource').map(r => r.name)"))
+        assertThat(page.texts(".pool h2")).containsExactly("values", "index", "io", "orders");
+        assertThat(page.texts(".pool .purpose")).doesNotHaveDuplicates().allMatch(text -> text.startsWith("Holds "));
+        assertThat(page.text("#used")).endsWith(" MiB");
+        assertThat(page.text("body")).doesNotContain("NaN", "undefined", "null");
+        assertThat(page.evaluate("performance.getEntriesByType('resource').map(r => r.name)"))
+                .asInstanceOf(LIST)
                 .isNotEmpty()
                 .allMatch(url -> url.toString().startsWith(demo.address().toString()));
-        assertThat(page.manage().logs().get("browser").getAll()).isEmpty();
+        assertThat(page.driver().manage().logs().get("browser").getAll()).isEmpty();
     }
 
     @Test
-    void theControlsChangeThePoolsAndTheWorkload() throws Exception {
-        visit(
-                "--demo.steady=1h",
-                "--demo.burst=2s",
-                "--demo.quiet=1h",
-                "--demo.burst-size=64MB",
-                "--allocator.defaults.release-delay=1h");
-        Http http = demo.http();
+    void everyCardNamesTheFourFiguresAndLabelsRatesAsRates() {
+        LivePage page = onDesktop();
 
-        WebElement cacheSize = pool("orders").findElement(cssSelector("input"));
-        cacheSize.clear();
-        cacheSize.sendKeys("32");
-        pool("orders").findElement(cssSelector(".set")).click();
-        waitUntil(() -> pool("orders").getText().contains("Cache size is now 32"));
-        assertThat(http.meter("allocator.cache.size", "pool:orders")).isEqualTo(32);
-
-        page.findElement(cssSelector("#burst")).click();
-        waitUntil(() -> text("#phases [aria-current=true]").equals("Quiet"));
-
-        assertThat(http.meter("allocator.memory.released")).isZero();
-        pool("orders").findElement(cssSelector(".trim")).click();
-        waitUntil(() -> !text("#released").equals("0 B"));
-        assertThat(http.meter("allocator.memory.released", "pool:orders")).isPositive();
+        eventually(() -> assertThat(page.texts(".pool"))
+                .hasSize(4)
+                .allSatisfy(card -> assertThat(card)
+                        .containsPattern("Cache occupancy\n\\d+%")
+                        .containsPattern("Slab vacancy\n\\d+%")
+                        .containsPattern("Evictions\n[\\d.KM]+ per second\n[\\d.KM]+ in all")
+                        .containsPattern("Compacted slabs released\n[\\d.KM]+ per second\n[\\d.KM]+ in all")
+                        .contains("High slab vacancy is no trouble", "Advice")));
     }
 
     @Test
-    void saysSoWhileTheServerIsGoneAndKeepsPoolNamesAsText() throws Exception {
-        visit();
-        assertThat(text("#gone")).isEmpty();
+    void theMapShowsSlabsFillThinOutAndGoWhileNothingOnAPhoneMoves() {
+        LivePage page = onPhone();
+        page.evaluate("""
+                (window.layouts = new Set(), setInterval(() => layouts.add(
+                  [...document.querySelectorAll(".card, .plot, button")].map((box) => box.getBoundingClientRect().top).join()), 100))""");
+        assertThat(page.text("#map [aria-pressed=true]")).isEqualTo("index");
+        page.find("#burst").click();
 
-        demo.close();
-        waitUntil(() -> text("#gone").contains("not answering"));
+        eventually(() -> assertThat(page.shareOf("grade-4", MAP)).isGreaterThan(0.3));
+        eventually(() -> assertThat(page.shareOf("grade-0", MAP)).isGreaterThan(0.3));
+        eventually(() -> {
+            assertThat(page.shareOf("no-slab", MAP)).isGreaterThan(0.5);
+            assertThat(page.shareOf("grade-4", MAP)).isBetween(0.01, 0.1);
+        });
 
-        demo = Demo.start(
-                "--server.port=" + demo.address().getPort(), "--allocator.pools[" + MARKUP + "].slot-size=64B");
-        waitUntil(() -> texts(".pool h2").contains(MARKUP));
-        assertThat(text("#gone")).isEmpty();
-        assertThat(page.findElements(cssSelector(".pool i"))).isEmpty();
+        assertThat(page.measure("layouts.size")).isOne();
     }
 
-    private void visit(String... arguments) throws IOException {
-        demo = Demo.start(arguments);
-        page.get(demo.address().toString());
-        waitUntil(() -> pool("orders").isDisplayed());
+    @Test
+    void theMapShowsThePoolThatIsChosen() {
+        LivePage page = onDesktop();
+
+        page.find("#map .choices").findElement(By.xpath("button[.='orders']")).click();
+
+        assertThat(page.text("#map [aria-pressed=true]")).isEqualTo("orders");
+        eventually(() -> assertThat(page.evaluate("performance.getEntriesByType('resource').map(r => r.name).join()"))
+                .asString()
+                .contains("/orders/slabs"));
+        eventually(() -> assertThat(page.text("#map .summary")).matches("[\\d,]+ slabs, \\d+% full; .* held"));
     }
 
-    private WebElement pool(String name) {
-        return page.findElements(cssSelector(".pool")).stream()
-                .filter(pool -> pool.findElement(cssSelector("h2")).getText().equals(name))
-                .findFirst()
-                .orElseThrow(() -> new NoSuchElementException(name));
+    @Test
+    void onAPhoneTheChartComesFirstAndButtonsSuitAThumb() {
+        LivePage page = onPhone();
+
+        assertThat(page.measure("document.documentElement.scrollWidth")).isEqualTo(390);
+        assertThat(page.measure("arguments[0].getBoundingClientRect().bottom", page.find("#process .plot")))
+                .isLessThan(400);
+        assertThat(page.measure("arguments[0].getBoundingClientRect().bottom", page.find("#process")))
+                .isLessThan(720);
+        assertThat(page.driver().findElements(By.cssSelector("button, form input, .catalog")))
+                .map(WebElement::getSize)
+                .isNotEmpty()
+                .allMatch(size -> size.height >= 44 && size.width >= 44);
+
+        Card orders = page.pool("orders");
+        double height = page.measure("document.documentElement.scrollHeight");
+        orders.set(".cache-size", "a great many of them");
+        assertThat(orders.text(".outcome")).isNotEmpty();
+        assertThat(page.measure("document.documentElement.scrollHeight")).isEqualTo(height);
     }
 
-    private String text(String selector) {
-        return page.findElement(cssSelector(selector)).getText();
+    @Test
+    void doesWithoutTheResidentSizeWhereThereIsNone() {
+        LivePage page = onDesktop();
+
+        page.evaluate("""
+                Boolean(window.fetch = ((real) => async (address, options) => address.endsWith("workload")
+                  ? Response.json({ ...await (await real(address, options)).json(), residentBytes: null })
+                  : real(address, options))(fetch))""");
+
+        eventually(() -> assertThat(page.text("#resident")).isEqualTo("Linux only"));
+        assertThat(page.text("body")).doesNotContain("NaN", "null");
+        assertThat(page.driver().manage().logs().get("browser").getAll()).isEmpty();
     }
 
-    private List<String> texts(String selector) {
-        return page.findElements(cssSelector(selector)).stream()
-                .map(WebElement::getText)
-                .toList();
+    private static LivePage onDesktop() {
+        browser.emulate(1440, 1150, false);
+        return LivePage.open(browser, demo);
     }
 
-    private static void waitUntil(Callable<Boolean> condition) {
-        await().atMost(Child.PATIENCE)
-                .ignoreException(NoSuchElementException.class)
-                .until(condition);
+    private static LivePage onPhone() {
+        browser.emulate(390, 720, true);
+        return LivePage.open(browser, demo);
     }
 }

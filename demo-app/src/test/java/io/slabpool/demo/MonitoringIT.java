@@ -38,7 +38,8 @@ class MonitoringIT {
     void everyPanelVariableAndAlertHasDataFromTheDemo(@TempDir Path folder) throws Exception {
         Path program = Tools.find("prometheus");
         String address = "127.0.0.1:" + freePort();
-        try (Demo demo = Demo.start("--demo.steady=1h", "--demo.burst-size=64MB");
+        try (Demo demo = Demo.start(
+                        "--demo.steady=1h", "--demo.burst-size=64MB", "--allocator.pressure.cgroup=" + cgroup(folder));
                 Child prometheus = new Child(List.of(
                         program.toString(),
                         "--web.listen-address=" + address,
@@ -71,11 +72,16 @@ class MonitoringIT {
                         .isNotEmpty()
                         .allSatisfy(series -> {
                             assertThat(series.requiredAt("/value/1").asString()).isNotEqualTo("NaN");
-                            assertThat(series.requiredAt("/metric/pool").asString())
-                                    .matches(choice.get("pool"));
+                            String label = isAboutTheContainer(query) ? "instance" : "pool";
+                            assertThat(series.requiredAt("/metric/" + label).asString())
+                                    .matches(choice.get(label));
                         });
             }
         });
+    }
+
+    private static boolean isAboutTheContainer(String query) {
+        return query.startsWith("allocator_container_") || query.startsWith("allocator_pressure_active");
     }
 
     private static void assertVariablesOffer(Http api, JsonNode dashboard, Map<String, String> choice)
@@ -133,6 +139,14 @@ class MonitoringIT {
                       - targets: ['%s']
                 """.formatted(
                         FILES.resolve("alerts.yml"), demo.address().getAuthority()));
+    }
+
+    /** Gives the container's meters values on a machine that has no cgroups. */
+    private static Path cgroup(Path folder) throws IOException {
+        Files.writeString(folder.resolve("memory.max"), "8000000000\n");
+        Files.writeString(folder.resolve("memory.current"), "1000000000\n");
+        Files.writeString(folder.resolve("memory.stat"), "inactive_file 0\n");
+        return folder;
     }
 
     private static int freePort() throws IOException {

@@ -1,6 +1,7 @@
 package io.slabpool.demo.web;
 
 import io.slabpool.demo.workload.ResidentMemory;
+import io.slabpool.demo.workload.Shoppers;
 import io.slabpool.demo.workload.Workload;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.InvalidEndpointRequestException;
@@ -9,32 +10,46 @@ import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
 import org.springframework.stereotype.Component;
 
-/** Tells which phase the workload is in and what the process occupies, and starts a burst. */
+/** Tells which phase the workload is in and what the process occupies, starts a burst, and opens the catalog. */
 @Component
 @Endpoint(id = "workload")
 public final class WorkloadEndpoint {
 
-    public record Status(String phase, @Nullable Long residentBytes) {}
+    public record Status(
+            String phase, boolean catalog, @Nullable Long residentBytes) {}
 
     private final Workload workload;
+    private final Shoppers shoppers;
     private final ResidentMemory residentMemory;
 
-    WorkloadEndpoint(Workload workload, ResidentMemory residentMemory) {
+    WorkloadEndpoint(Workload workload, Shoppers shoppers, ResidentMemory residentMemory) {
         this.workload = workload;
+        this.shoppers = shoppers;
         this.residentMemory = residentMemory;
     }
 
     @ReadOperation
     public Status status() {
-        return new Status(workload.currentPhase().toString(), residentMemory.bytes());
+        return new Status(workload.currentPhase().toString(), shoppers.isCatalogOpen(), residentMemory.bytes());
     }
 
     @WriteOperation
-    public void start(String phase) {
-        if (!phase.equals("burst")) {
-            String reason = "phase is '" + phase + "', but only 'burst' can be started";
-            throw new InvalidEndpointRequestException(reason, reason);
+    public void change(@Nullable String phase, @Nullable Boolean catalog) {
+        if (phase == null && catalog == null) {
+            throw badRequest("Nothing to change: give phase or catalog");
         }
-        workload.requestBurst();
+        if (phase != null && !phase.equals("burst")) {
+            throw badRequest("phase is '" + phase + "', but only 'burst' can be started");
+        }
+        if (catalog != null) {
+            shoppers.setCatalogOpen(catalog);
+        }
+        if (phase != null) {
+            workload.requestBurst();
+        }
+    }
+
+    private static InvalidEndpointRequestException badRequest(String reason) {
+        return new InvalidEndpointRequestException(reason, reason);
     }
 }

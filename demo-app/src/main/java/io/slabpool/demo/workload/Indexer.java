@@ -10,6 +10,9 @@ import java.util.random.RandomGenerator;
  */
 final class Indexer implements Actor {
 
+    /** The share of the quiet phase that a sweep over the table takes: slow enough to be watched. */
+    private static final double SWEEP = 0.2;
+
     /** Late enough in the quiet phase to show that waiting alone does not help. */
     private static final double COMPACT_AT = 0.4;
 
@@ -24,8 +27,11 @@ final class Indexer implements Actor {
     /** Keys count up to here, and each is its value's stamp. */
     private long nextKey;
 
-    private boolean expired;
-    private boolean compacted;
+    /** How much of the table this quiet phase has swept, from 0 to 1. */
+    private double expired;
+
+    private double compacted;
+    private double survival;
 
     Indexer(FixedPool pool, Stamps stamps, long peakBytes, RandomGenerator random) {
         this.poolName = pool.name();
@@ -38,25 +44,27 @@ final class Indexer implements Actor {
     @Override
     public void step(Phase phase, double progress) {
         if (phase != Phase.QUIET) {
-            expired = false;
-            compacted = false;
+            expired = 0;
+            compacted = 0;
             growTo((long) (peakEntries * phase.level(progress)));
             lookUp();
             return;
         }
-        if (!expired) {
-            expired = true;
-            expire(peakEntries * Phase.STEADY_LEVEL / index.size());
+        if (expired == 0) {
+            survival = peakEntries * Phase.STEADY_LEVEL / index.size();
         }
-        if (!compacted && progress >= COMPACT_AT) {
-            compacted = true;
-            index.compact();
-        }
+        double expireTo = Math.min(progress / SWEEP, 1);
+        expire(expired, expireTo, survival);
+        expired = expireTo;
+
+        double compactTo = Math.clamp((progress - COMPACT_AT) / SWEEP, 0, 1);
+        index.compact(compacted, compactTo);
+        compacted = compactTo;
     }
 
     @Override
     public void clear() {
-        expire(0);
+        expire(0, 1, 0);
         if (index.size() != 0) {
             throw new IllegalStateException(
                     "Corrupt block in pool '%s': %d entries are in no chain".formatted(poolName, index.size()));
@@ -83,9 +91,9 @@ final class Indexer implements Actor {
         }
     }
 
-    /** Checks every entry, and keeps it with the given probability. */
-    private void expire(double survival) {
-        index.removeIf((key, value) -> {
+    /** Checks every entry in a part of the table, and keeps it with the given probability. */
+    private void expire(double from, double to, double survival) {
+        index.removeIf(from, to, (key, value) -> {
             stamps.check(poolName, value, key);
             return random.nextDouble() >= survival;
         });

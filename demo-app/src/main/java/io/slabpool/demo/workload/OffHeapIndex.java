@@ -65,8 +65,9 @@ final class OffHeapIndex {
         return null;
     }
 
-    void removeIf(EntryPredicate doomed) {
-        replaceAll(handle -> {
+    /** Looks only at the part of the table between two shares of its length, from 0 to 1. */
+    void removeIf(double from, double to, EntryPredicate doomed) {
+        replaceAll(from, to, handle -> {
             if (!doomed.test(read(handle, KEY), valueOf(handle))) {
                 return handle;
             }
@@ -76,14 +77,14 @@ final class OffHeapIndex {
         });
     }
 
-    /** Moves the entries out of sparse slabs, which the pool can then release. */
-    void compact() {
-        replaceAll(pool::relocate);
+    /** Moves the entries in a part of the table out of sparse slabs, which the pool can then release. */
+    void compact(double from, double to) {
+        replaceAll(from, to, pool::relocate);
     }
 
     /** Links in each entry's place the handle that {@code replacement} returns, or unlinks it for {@code NONE}. */
-    private void replaceAll(LongUnaryOperator replacement) {
-        for (int chain = 0; chain < chains.length; chain++) {
+    private void replaceAll(double from, double to, LongUnaryOperator replacement) {
+        for (int chain = (int) (from * chains.length); chain < (int) (to * chains.length); chain++) {
             long previous = NONE;
             for (long handle = chains[chain]; handle != NONE; ) {
                 long next = read(handle, NEXT);

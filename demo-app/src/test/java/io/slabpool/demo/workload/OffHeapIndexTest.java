@@ -17,11 +17,12 @@ class OffHeapIndexTest {
             for (long i = 0; i < ENTRIES; i++) {
                 index.add(key(i)).set(JAVA_LONG, 0, i);
             }
-            index.removeIf((_, value) -> value.get(JAVA_LONG, 0) % 20 != 0);
+            index.removeIf(0, 1, (_, value) -> value.get(JAVA_LONG, 0) % 20 != 0);
             pool.trim();
             long scattered = pool.stats().committedBytes();
 
-            index.compact();
+            index.compact(0, 0.3);
+            index.compact(0.3, 1);
             pool.trim();
 
             assertThat(pool.stats().committedBytes()).isLessThan(scattered / 4);
@@ -29,7 +30,7 @@ class OffHeapIndexTest {
                 assertThat(index.get(key(i)).get(JAVA_LONG, 0)).isEqualTo(i);
                 assertThat(index.get(key(i + 1))).isNull();
             }
-            index.removeIf((_, _) -> true);
+            index.removeIf(0, 1, (_, _) -> true);
             assertThat(pool.stats().liveBlocks()).isZero();
         }
     }

@@ -2,9 +2,11 @@ package io.slabpool;
 
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.util.concurrent.locks.LockSupport;
 
 /** A directory that stands for a cgroup v2. Each file is replaced in one step, as a reader of the kernel's would see it. */
 record CgroupFiles(Path directory) {
@@ -24,8 +26,17 @@ record CgroupFiles(Path directory) {
     CgroupFiles write(String file, Object content) {
         try {
             Path next = Files.writeString(Files.createDirectories(directory).resolve("next"), content + "\n");
-            Files.move(next, directory.resolve(file), StandardCopyOption.ATOMIC_MOVE);
-            return this;
+            for (int tries = 1; ; tries++) {
+                try {
+                    Files.move(next, directory.resolve(file), StandardCopyOption.ATOMIC_MOVE);
+                    return this;
+                } catch (AccessDeniedException beingRead) { // which on Windows keeps a file from being replaced
+                    if (tries == 5000) {
+                        throw beingRead;
+                    }
+                    LockSupport.parkNanos(1_000_000);
+                }
+            }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -7,6 +7,7 @@ import static io.slabpool.Threads.inParallel;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
 
 import io.slabpool.Threads.Running;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.nio.channels.Pipe;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -156,6 +158,7 @@ class GuardViewsTest extends PoolTest {
 
     /** Tries to end a view while a write from it is blocked in the kernel, and again after the write. */
     private static void assertEndsOnlyAfterAWrite(Pool pool, MemorySegment view, Runnable end) throws Exception {
+        assumeFalse(OS.WINDOWS.isCurrentOs(), "A pipe on Windows is a socket, which takes the write without blocking");
         view.fill((byte) 7);
         long live = pool.stats().liveBlocks();
         Pipe pipe = Pipe.open();

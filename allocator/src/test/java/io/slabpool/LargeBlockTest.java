@@ -150,7 +150,7 @@ class LargeBlockTest extends PoolTest {
     }
 
     @Test
-    @NeedsNativeAccess
+    @NeedsSpareAddresses
     void guardedViewsOutlastAReallocationThatChangesNothingOrFails() {
         VariablePool pool = open(VariablePool.builder("io").maxSize(MIB).guardViews(true));
         long block = pool.allocate(600_000);

@@ -195,7 +195,7 @@ class LimitTest extends PoolTest {
                         .join());
 
         assertThat(garbage).isLessThan(100_000);
-        assertThat(handles).hasSizeBetween(1024 - 6 * (Platform.pageSize() / 4096 - 1), 1024);
+        assertThat(handles).hasSizeBetween(1024 - (int) (Platform.slackOfLargePages() / 4096), 1024);
         assertThat(pool.stats().exhaustions()).isEqualTo(100_006);
         pool.free(handles.getFirst());
         assertThat(pool.tryAllocate(16)).isNotEqualTo(NONE);

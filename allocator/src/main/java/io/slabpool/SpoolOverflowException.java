@@ -13,7 +13,13 @@ public final class SpoolOverflowException extends RuntimeException {
 
     private final long maxSize;
 
-    SpoolOverflowException(String poolName, long maxSize, long wanted) {
+    /**
+     * For code that refuses bytes unread, because their announced length is too much for the spool.
+     *
+     * @param maxSize the spool's limit, in bytes
+     * @param wanted how many bytes it would have had to hold, at least
+     */
+    public SpoolOverflowException(String poolName, long maxSize, long wanted) {
         super("This spool from pool '" + poolName + "' may hold " + maxSize + " bytes, and was given at least "
                 + wanted);
         this.maxSize = maxSize;

@@ -47,6 +47,9 @@ class ArchitectureTest {
         "reactor.netty.., netty",
         "io.lettuce.., netty",
         "io.grpc.., netty",
+        "org.springframework.web.., web",
+        "jakarta.servlet.., web",
+        "org.apache.coyote.., web",
         "org.springframework.boot.health.., health"
     })
     void anOptionalLibraryStaysInItsOwnPackage(String library, String home) {

@@ -1,6 +1,7 @@
 package io.slabpool.spring;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.springframework.boot.autoconfigure.AutoConfigurationImportFilter;
 import org.springframework.boot.autoconfigure.AutoConfigurationMetadata;
 import org.springframework.context.EnvironmentAware;
@@ -8,19 +9,22 @@ import org.springframework.core.env.Environment;
 
 /**
  * Keeps Boot from configuring the network libraries on the tests' class path, unless a test names them in {@code
- * test.libraries}. Otherwise every application would open a gRPC port and look for a Redis server.
+ * test.libraries}. Otherwise every application would open a gRPC port and look for a Redis server. The web server is
+ * Jetty unless Tomcat is named.
  */
 final class OptionalLibraries implements AutoConfigurationImportFilter, EnvironmentAware {
 
     private static final List<String> PACKAGES =
-            List.of("reactor.netty", "http.client", "webclient", "data.redis", "grpc");
+            List.of("reactor.netty", "http.client", "webclient", "data.redis", "grpc", "restclient", "tomcat");
 
     private List<String> unwanted = PACKAGES;
 
     @Override
     public void setEnvironment(Environment environment) {
         List<String> wanted = List.of(environment.getProperty("test.libraries", String[].class, new String[0]));
-        unwanted = PACKAGES.stream().filter(name -> !wanted.contains(name)).toList();
+        unwanted = Stream.concat(PACKAGES.stream(), wanted.contains("tomcat") ? Stream.of("jetty") : Stream.empty())
+                .filter(name -> !wanted.contains(name))
+                .toList();
     }
 
     @Override

@@ -25,8 +25,8 @@ class PackagingTest {
     @ValueSource(
             strings = {
                 ".*(actuator|spring-boot-health|spring-boot-micrometer|jetty|junit|spring-test).*",
-                "micrometer-(core|jakarta|registry).*|.*(jetty|web).*",
-                ".*(actuator|spring-boot-health|jetty|web|spring-boot-micrometer).*|micrometer-(core|jakarta|registry).*"
+                "micrometer-(core|jakarta|registry).*|.*(jetty|tomcat|web).*",
+                ".*(actuator|spring-boot-health|jetty|tomcat|web|spring-boot-micrometer).*|micrometer-(core|jakarta|registry).*"
             })
     void startsWithoutActuatorOrMicrometer(String excludedJars) throws Exception {
         List<String> classPath = Jvm.CLASS_PATH.stream()

@@ -7,22 +7,17 @@ import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import io.slabpool.spring.properties.NamedPool;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
-import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingClass;
-import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.EnableConfigurationProperties;
-import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Fallback;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
-import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Acts on {@code allocator.netty.pool}. The properties are bound even without it, so that a misspelt one is noticed. */
 @AutoConfiguration(after = AllocatorAutoConfiguration.class)
@@ -84,16 +79,9 @@ final class AllocatorNettyAutoConfiguration {
         }
     }
 
-    /** Unlike Boot's property condition, this one takes an empty value for none, as a profile may set it. */
-    static final class PoolIsNamed extends SpringBootCondition {
-
-        @Override
-        public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
-            boolean named = !Binder.get(context.getEnvironment())
-                    .bind(NettyProperties.POOL, String.class)
-                    .orElseGet(() -> "")
-                    .isBlank();
-            return new ConditionOutcome(named, NettyProperties.POOL + (named ? " names a pool" : " names no pool"));
+    static final class PoolIsNamed extends NamedPool.IsNamed {
+        PoolIsNamed() {
+            super(NettyProperties.POOL);
         }
     }
 }

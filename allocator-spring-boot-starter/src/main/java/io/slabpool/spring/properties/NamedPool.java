@@ -2,7 +2,12 @@ package io.slabpool.spring.properties;
 
 import io.slabpool.VariablePool;
 import io.slabpool.spring.PoolRegistry;
+import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
+import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.boot.context.properties.source.InvalidConfigurationPropertyValueException;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** The pool that an adapter's {@code pool} property names. */
 public final class NamedPool {
@@ -30,5 +35,24 @@ public final class NamedPool {
                             + " test.");
         }
         return pool;
+    }
+
+    /** Unlike Boot's property condition, this one takes an empty value for none, as a profile may set it. */
+    public abstract static class IsNamed extends SpringBootCondition {
+
+        private final String property;
+
+        protected IsNamed(String property) {
+            this.property = property;
+        }
+
+        @Override
+        public ConditionOutcome getMatchOutcome(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            boolean named = !Binder.get(context.getEnvironment())
+                    .bind(property, String.class)
+                    .orElseGet(() -> "")
+                    .isBlank();
+            return new ConditionOutcome(named, property + (named ? " names a pool" : " names no pool"));
+        }
     }
 }

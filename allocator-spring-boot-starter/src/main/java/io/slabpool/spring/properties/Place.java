@@ -2,6 +2,7 @@ package io.slabpool.spring.properties;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Where a property's name puts it.
@@ -13,15 +14,16 @@ record Place(Property property, String pool, String key) {
 
     /** What may stand directly under {@code allocator}. */
     static final List<String> SECTIONS =
-            List.of("enabled", "defaults", "pools", "pressure", "jetty", "netty", "caching");
+            List.of("enabled", "defaults", "pools", "pressure", "jetty", "netty", "caching", "web");
 
     /** The group of {@code allocator.defaults}, which no pool's uniform name equals. */
     static final String DEFAULTS = "*";
 
-    /** The keys of the Netty and caching adapters are for the {@link UnknownKeysBindHandler} to check. */
+    /** The keys of the Netty, caching and web adapters are for the {@link UnknownKeysBindHandler} to check. */
     static boolean isAboutPools(Property property) {
         boolean isEmptySection = SECTIONS.stream().anyMatch(property::isEmptyHeading);
-        boolean isAdapters = property.isAt("jetty", "pool") || property.isUnder("netty") || property.isUnder("caching");
+        boolean isAdapters = property.isAt("jetty", "pool")
+                || Stream.of("netty", "caching", "web").anyMatch(property::isUnder);
         boolean isGeneral = property.isAt("enabled") || property.isUnder(ContainerDefinition.SECTION);
         return !(isEmptySection || isGeneral || isAdapters || isForeign(property));
     }

@@ -1,6 +1,5 @@
 package io.slabpool.spring.test;
 
-import io.slabpool.spring.autoconfigure.AllocatorAutoConfiguration;
 import java.lang.annotation.Documented;
 import java.lang.annotation.ElementType;
 import java.lang.annotation.Inherited;
@@ -10,12 +9,12 @@ import java.lang.annotation.Target;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 
 /**
- * Gives a slice test, such as a {@code @WebMvcTest} or a {@code @WebFluxTest}, the pools under {@code allocator.pools}
- * and the {@code PoolRegistry}. A {@code @SpringBootTest} has them already.
+ * Gives a slice test, such as a {@code @WebMvcTest} or a {@code @WebFluxTest}, the pools under {@code allocator.pools},
+ * the {@code PoolRegistry}, and the spools of {@code allocator.web.pool}. A {@code @SpringBootTest} has them already.
  */
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
 @Documented
 @Inherited
-@ImportAutoConfiguration(AllocatorAutoConfiguration.class)
+@ImportAutoConfiguration
 public @interface AutoConfigurePools {}

@@ -11,9 +11,15 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -36,11 +42,7 @@ class DocumentationTest {
 
     @Test
     void theConfigurationSamplesCompileAndRunTogether(@TempDir Path dir) throws Exception {
-        try (URLClassLoader loader = compile(
-                dir,
-                Docs.samples("configuration.md", "java").stream()
-                        .filter(sample -> !sample.startsWith("import"))
-                        .collect(Collectors.joining()))) {
+        try (URLClassLoader loader = compile(dir, String.join("", Docs.samples("configuration.md", "java")))) {
             starter()
                     .withClassLoader(loader)
                     .withInitializer(
@@ -58,8 +60,8 @@ class DocumentationTest {
 
     @Test
     void theActuatorAndJettySamplesRunTogether(@TempDir Path dir) throws Exception {
-        String both = Docs.samples("actuator.md", "yaml").getFirst()
-                + Docs.samples("jetty.md", "yaml").getFirst();
+        String both = Docs.samples("monitoring.md", "yaml").getFirst()
+                + Docs.samples("netty-and-jetty.md", "yaml").getLast();
         Path file = Files.writeString(dir.resolve("application.yml"), both);
 
         try (var app = Apps.serve(
@@ -92,6 +94,92 @@ class DocumentationTest {
                 .filteredOn(name -> name.startsWith("allocator.defaults."))
                 .map(name -> "| `" + name.substring("allocator.defaults.".length()) + "` |")
                 .allSatisfy(row -> assertThat(Docs.page("configuration.md")).contains(row));
+    }
+
+    @Test
+    void everyPropertyIsOnTheConfigurationPage() {
+        String page = Docs.page("configuration.md");
+
+        assertThat(metadata().keySet())
+                .filteredOn(name -> name.matches("allocator\\.(?!defaults|pools|caching\\.caches).*"))
+                .allSatisfy(name -> assertThat(page)
+                        .containsAnyOf("`" + name + "`", "`" + name.substring(name.lastIndexOf('.') + 1) + "`"));
+    }
+
+    @Test
+    void theSamplesForUseWithoutSpringAndForLettuceCompile(@TempDir Path dir) throws IOException {
+        List<String> netty = Docs.samples("netty-and-jetty.md", "java");
+
+        compile(dir, """
+                import io.lettuce.core.protocol.DecodeBufferPolicy;
+                import io.netty.bootstrap.ServerBootstrap;
+                import io.netty.buffer.ByteBuf;
+                import io.netty.channel.ChannelOption;
+                import io.slabpool.spring.netty.SlabByteBufAllocator;
+                import org.springframework.boot.data.redis.autoconfigure.LettuceClientOptionsBuilderCustomizer;
+                class Samples { void run(ServerBootstrap bootstrap) { %s %s } %s }
+                """.formatted(Docs.samples("containers.md", "java").getLast(), netty.getFirst(), netty.getLast()))
+                .close();
+    }
+
+    @Test
+    void everyMessageInTroubleshootingIsInTheCode() {
+        String code = Docs.files(".java").stream()
+                .filter(file -> file.toString().contains(Path.of("src", "main").toString()))
+                .map(Docs::read)
+                .collect(Collectors.joining())
+                .replaceAll("\"\\s*\\+ \"", "");
+        List<String> notOurs = List.of("WARNING: A restricted method in java.lang.foreign", "@RequestBody Spool");
+
+        assertThat(find("(?m)^\\| (.*?) \\|", Docs.page("troubleshooting.md"))
+                        .flatMap(symptom -> find("`(.*?)`", symptom))
+                        .filter(quote -> quote.contains(" ") && !notOurs.contains(quote))
+                        .flatMap(message -> Stream.of(message.split("…")))
+                        .map(String::strip))
+                .hasSizeGreaterThan(30)
+                .filteredOn(words -> !code.contains(words))
+                .isEmpty();
+    }
+
+    @Test
+    void everyRelativeLinkLeadsToAFileAndItsHeading() {
+        assertThat(Docs.files(".md"))
+                .contains(Docs.ROOT.resolve("README.md"), Docs.ROOT.resolve("demo-app/README.md"))
+                .flatMap(page -> find("(?:]\\(|(?:href|src)=\")([^)\"\\s]+)", prose(page))
+                        .filter(link -> !URI.create(link).isAbsolute() && !resolves(page, link))
+                        .map(link -> Docs.ROOT.relativize(page) + " -> " + link)
+                        .toList())
+                .isEmpty();
+    }
+
+    private static boolean resolves(Path page, String link) {
+        URI uri = URI.create(link);
+        Path target = uri.getPath().isEmpty() ? page : page.resolveSibling(uri.getPath());
+        return Files.exists(target)
+                && (uri.getFragment() == null || anchors(target).contains(uri.getFragment()));
+    }
+
+    /** Follows GitHub, which numbers a heading that repeats. */
+    private static Set<String> anchors(Path page) {
+        Set<String> anchors = new HashSet<>();
+        find("(?m)^#+ (.*)", prose(page)).forEach(heading -> {
+            String name = heading.toLowerCase(Locale.ROOT)
+                    .replaceAll("[^\\p{L}\\d _-]", "")
+                    .replace(' ', '-');
+            String anchor = name;
+            for (int repeat = 1; !anchors.add(anchor); repeat++) {
+                anchor = name + "-" + repeat;
+            }
+        });
+        return anchors;
+    }
+
+    private static String prose(Path page) {
+        return Docs.read(page).replaceAll("(?s)```.*?```", "");
+    }
+
+    private static Stream<String> find(String pattern, String text) {
+        return Pattern.compile(pattern).matcher(text).results().map(match -> match.group(1));
     }
 
     private static URLClassLoader compile(Path dir, String samples) throws IOException {

@@ -10,7 +10,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
 
-/** The meters of docs/jetty.md, for as long as the context lives. There are none while Jetty is on no pool. */
+/** The meters of docs/netty-and-jetty.md, for as long as the context lives. There are none while Jetty is on no pool. */
 final class JettyMeterBinder implements MeterBinder, DisposableBean {
 
     private final @Nullable Reclaimer reclaimer;

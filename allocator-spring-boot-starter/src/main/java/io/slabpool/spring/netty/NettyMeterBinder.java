@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.springframework.beans.factory.DisposableBean;
 
-/** The meter of docs/netty.md, for as long as the context lives. */
+/** The meter of docs/netty-and-jetty.md, for as long as the context lives. */
 final class NettyMeterBinder implements MeterBinder, DisposableBean {
 
     private final SlabByteBufAllocator allocator;

@@ -74,8 +74,8 @@ class AllocatorEndpointTest {
         JsonNode pool = json(get(app, "/actuator/allocator/orders"));
         orders.free(handle);
 
-        JsonNode documented =
-                JsonMapper.shared().readTree(Docs.samples("actuator.md", "json").getFirst());
+        JsonNode documented = JsonMapper.shared()
+                .readTree(Docs.samples("monitoring.md", "json").getFirst());
         for (String part : new String[] {"", "/settings", "/statistics", "/sizeClasses/0"}) {
             assertThat(pool.at(part).propertyNames())
                     .containsExactlyInAnyOrderElementsOf(documented.at(part).propertyNames());

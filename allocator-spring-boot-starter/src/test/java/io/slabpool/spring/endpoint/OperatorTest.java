@@ -186,7 +186,7 @@ class OperatorTest {
 
     private static JsonNode documented(int sample, String path) {
         return JsonMapper.shared()
-                .readTree(Docs.samples("actuator.md", "json").get(sample))
+                .readTree(Docs.samples("monitoring.md", "json").get(sample))
                 .at(path);
     }
 }

@@ -54,7 +54,7 @@ class PoolMetersTest {
     /** Name, type, unit and Prometheus name of the meters that a pool has one of. */
     private static final List<MatchResult> DOCUMENTED = Pattern.compile(
                     "\\| `(allocator\\.\\S+)` \\| (\\w+) \\| (\\w+) \\| `(\\w+)`")
-            .matcher(Docs.page("meters.md"))
+            .matcher(Docs.page("monitoring.md"))
             .results()
             .filter(row -> !row.group(1).equals(CAPACITY))
             .toList();

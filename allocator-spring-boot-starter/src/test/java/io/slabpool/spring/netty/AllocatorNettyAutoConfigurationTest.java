@@ -38,7 +38,8 @@ class AllocatorNettyAutoConfigurationTest {
     @ValueSource(booleans = {true, false})
     void theManualsSamplePutsTheServerOnThePoolUnlessItIsSwitchedOff(boolean on, @TempDir Path dir) throws Exception {
         Path file = Files.writeString(
-                dir.resolve("application.yml"), Docs.samples("netty.md", "yaml").getFirst());
+                dir.resolve("application.yml"),
+                Docs.samples("netty-and-jetty.md", "yaml").getFirst());
         try (var app = ReactiveApp.serve(Stream.of(
                         "spring.config.location=" + file.toUri(),
                         "spring.main.lazy-initialization=true",

@@ -55,7 +55,7 @@ class LettuceTrafficTest {
         }
     }
 
-    /** As in docs/netty.md. */
+    /** As in docs/netty-and-jetty.md. */
     static class ShrinkingBuffers implements DecodeBufferPolicy {
 
         @Override

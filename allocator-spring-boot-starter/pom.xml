@@ -272,9 +272,9 @@
     </plugins>
   </build>
 
+  <!-- See docs/benchmarks.md. -->
   <profiles>
     <profile>
-      <!-- See docs/jetty.md. -->
       <id>jetty-benchmark</id>
       <properties>
         <benchmark>all</benchmark>
@@ -302,7 +302,6 @@
       </build>
     </profile>
     <profile>
-      <!-- See docs/netty.md. -->
       <id>netty-benchmark</id>
       <properties>
         <benchmark>all</benchmark>
@@ -331,7 +330,31 @@
       </build>
     </profile>
     <profile>
-      <!-- See docs/caching.md. -->
+      <id>upload-benchmark</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>upload-benchmark</id>
+                <phase>test-compile</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${java.home}/bin/java</executable>
+                  <classpathScope>test</classpathScope>
+                  <commandlineArgs>-cp %classpath io.slabpool.spring.web.UploadBenchmark</commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
       <id>caching-benchmark</id>
       <properties>
         <benchmark>all</benchmark>

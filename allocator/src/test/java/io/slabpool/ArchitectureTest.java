@@ -127,8 +127,10 @@ class ArchitectureTest {
     }
 
     @Test
-    void usersCanConstructNoneOfThem() {
+    void usersCanConstructOnlyTheRefusalOfAnAnnouncedLength() {
         assertThat(exported())
-                .allSatisfy(type -> assertThat(type.reflect().getConstructors()).isEmpty());
+                .filteredOn(type -> type.reflect().getConstructors().length > 0)
+                .extracting(JavaClass::getSimpleName)
+                .containsExactly("SpoolOverflowException");
     }
 }

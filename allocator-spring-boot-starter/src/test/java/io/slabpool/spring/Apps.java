@@ -1,10 +1,13 @@
 package io.slabpool.spring;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
@@ -35,6 +38,14 @@ public final class Apps {
         return builder(application)
                 .web(WebApplicationType.SERVLET)
                 .run(Stream.of(properties).map(property -> "--" + property).toArray(String[]::new));
+    }
+
+    /** For a benchmark's server. It writes its port to the file that the first argument names. */
+    public static void serveUntilInputEnds(Class<?> application, String... args) throws IOException {
+        try (var app = builder(application).run(args)) {
+            Files.writeString(Path.of(args[0]), Integer.toString(port(app)));
+            System.in.transferTo(OutputStream.nullOutputStream());
+        }
     }
 
     public static int port(ApplicationContext app) {

@@ -16,6 +16,7 @@ import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Lazy;
+import org.springframework.http.converter.HttpMessageConverter;
 
 /** Acts on {@code allocator.web.pool}. Without it, a spool that is used as a body gets an error that names it. */
 @AutoConfiguration(
@@ -43,7 +44,7 @@ final class AllocatorWebAutoConfiguration {
     }
 
     @Configuration(proxyBeanMethods = false)
-    @ConditionalOnClass(ClientHttpMessageConvertersCustomizer.class)
+    @ConditionalOnClass({HttpMessageConverter.class, ClientHttpMessageConvertersCustomizer.class})
     static class Client {
 
         @Bean

@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
 
-/** Prints the tables of docs/caching.md. Each contender has a JVM of its own, and only one works at a time. */
+/** Prints the tables of docs/benchmarks.md. Each contender has a JVM of its own, and only one works at a time. */
 public final class CachingBenchmark {
 
     private static final int ROUNDS = 7;

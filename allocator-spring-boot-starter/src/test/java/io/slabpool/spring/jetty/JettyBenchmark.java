@@ -12,7 +12,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Compares Jetty on a pool with Jetty on its own. The method and the results are in docs/jetty.md. */
+/** Compares Jetty on a pool with Jetty on its own. The method and the results are in docs/benchmarks.md. */
 final class JettyBenchmark {
 
     private static final int CONNECTIONS = 4000;

@@ -11,8 +11,6 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -32,12 +30,8 @@ class TrafficApp {
     /** Small enough for Jetty to gather writes in a pooled buffer, as it does for a serializer's. */
     private static final int CHUNK = 4000;
 
-    /** Serves until its input ends, having written its port to the file that the first argument names. */
     public static void main(String[] args) throws IOException {
-        try (var app = Apps.builder(TrafficApp.class).run(args)) {
-            Files.writeString(Path.of(args[0]), Integer.toString(Apps.port(app)));
-            System.in.transferTo(OutputStream.nullOutputStream());
-        }
+        Apps.serveUntilInputEnds(TrafficApp.class, args);
     }
 
     @Bean

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 
-/** Compares a pool with Netty's adaptive allocator. The method and the results are in docs/netty.md. */
+/** Compares a pool with Netty's adaptive allocator. The method and the results are in docs/benchmarks.md. */
 final class NettyBenchmark {
 
     private static final String UNSAFE = "--sun-misc-unsafe-memory-access=allow";

@@ -2,6 +2,7 @@ package io.slabpool.spring.web;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import com.sun.management.ThreadMXBean;
 import io.slabpool.PoolExhaustedException;
 import io.slabpool.Spool;
 import io.slabpool.SpoolOverflowException;
@@ -10,6 +11,7 @@ import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.management.ManagementFactory;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
@@ -45,6 +47,8 @@ import org.springframework.web.servlet.mvc.method.annotation.StreamingResponseBo
 @Import({BodiesApp.Plain.class, BodiesApp.Later.class, BodiesApp.WithHandlers.class})
 class BodiesApp {
 
+    final BlockingQueue<Long> garbageOfRequests = new LinkedBlockingQueue<>();
+
     @Bean
     RouterFunction<ServerResponse> functional() {
         return RouterFunctions.route()
@@ -66,6 +70,20 @@ class BodiesApp {
         login.addUrlPatterns("/files/login", "/files/checked");
         login.setOrder(-100);
         return login;
+    }
+
+    /** Notes how much heap each request has allocated on its thread. */
+    @Bean
+    FilterRegistrationBean<Filter> garbage() {
+        ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+        FilterRegistrationBean<Filter> garbage = new FilterRegistrationBean<>((request, response, chain) -> {
+            long before = threads.getCurrentThreadAllocatedBytes();
+            chain.doFilter(request, response);
+            garbageOfRequests.add(threads.getCurrentThreadAllocatedBytes() - before);
+        });
+        garbage.addUrlPatterns("/measured");
+        garbage.setOrder(Integer.MIN_VALUE);
+        return garbage;
     }
 
     static String describe(Spool body) throws IOException {
@@ -115,7 +133,7 @@ class BodiesApp {
             return body.length;
         }
 
-        @PostMapping("/echo")
+        @PostMapping({"/echo", "/measured"})
         Spool echo(@RequestBody Spool body) {
             return body;
         }

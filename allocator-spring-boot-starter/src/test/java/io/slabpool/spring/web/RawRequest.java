@@ -3,6 +3,7 @@ package io.slabpool.spring.web;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.io.BufferedReader;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.net.InetAddress;
@@ -30,7 +31,11 @@ final class RawRequest implements AutoCloseable {
     }
 
     int status() throws IOException {
-        return Integer.parseInt(answer.readLine().substring("HTTP/1.1 ".length(), "HTTP/1.1 200".length()));
+        String line = answer.readLine();
+        if (line == null) {
+            throw new EOFException("The server closed the connection with no answer");
+        }
+        return Integer.parseInt(line.substring("HTTP/1.1 ".length(), "HTTP/1.1 200".length()));
     }
 
     /** Reads on from the status, for as many bytes as the answer says it has. */

@@ -21,6 +21,7 @@ import java.net.http.HttpResponse.BodyHandlers;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -116,6 +117,17 @@ abstract class ServerContract {
         }
         assertThat(text(post("/entity", type, body))).isEqualTo(Payloads.describe(body));
         assertThat(text(post("/optional", type, body))).isEqualTo(Payloads.describe(body));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {BINARY, FORM, MULTIPART})
+    void aBodyPassesInAndOutWithoutACopyOnTheHeap(String type) throws Exception {
+        BlockingQueue<Long> garbage = app.getBean(BodiesApp.class).garbageOfRequests;
+        post("/measured", type, new byte[1]); // loads the classes
+        garbage.poll(60, SECONDS);
+
+        assertThat(post("/measured", type, new byte[LIMIT]).body()).hasSize(LIMIT);
+        assertThat(garbage.poll(60, SECONDS)).isLessThan(LIMIT / 5);
     }
 
     @Test

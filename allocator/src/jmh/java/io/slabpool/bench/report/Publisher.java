@@ -20,7 +20,7 @@ public record Publisher(Path docs, Results results) {
                 System.err.println("Not published, for want of results: " + table.name());
                 continue;
             }
-            replace(table.name(), table.markdown(results));
+            replace(table.name(), table.withoutTargets(results));
             if (table.name().equals("speed")) {
                 replace("machine", machine(effort));
                 draw("speed.png", Charts.speed(table, results));
@@ -35,7 +35,7 @@ public record Publisher(Path docs, Results results) {
     }
 
     private void replace(String name, String content) throws IOException {
-        Path page = docs.resolve(name.equals("sweep") ? "tuning.md" : "benchmarks.md");
+        Path page = docs.resolve("benchmarks.md");
         String text = Files.readString(page);
         String begin = "<!-- begin " + name + " -->";
         int from = text.indexOf(begin);

@@ -75,14 +75,28 @@ public final class Table {
         });
     }
 
-    /** Leaves out the rows that have no figure, and pads the rest so that they read as well in a terminal. */
     public String markdown(Results results) {
+        return markdown(results, Long.MAX_VALUE);
+    }
+
+    /** For the manual, whose readers have no use for targets. They are the last column of a table that has any. */
+    String withoutTargets(Results results) {
+        return markdown(
+                results,
+                flatten(headings)
+                        .takeWhile(heading -> !heading.equals("Target"))
+                        .count());
+    }
+
+    /** Leaves out the rows that have no figure, and pads the rest so that they read as well in a terminal. */
+    private String markdown(Results results, long columns) {
         List<List<String>> lines = new ArrayList<>();
-        lines.add(flatten(headings).map(Table::text).toList());
+        lines.add(flatten(headings).limit(columns).map(Table::text).toList());
         rows.stream()
                 .map(row -> row.apply(results))
                 .filter(cells -> flatten(cells).anyMatch(cell -> cell instanceof Double figure && !figure.isNaN()))
-                .forEach(cells -> lines.add(flatten(cells).map(Table::text).toList()));
+                .forEach(cells ->
+                        lines.add(flatten(cells).limit(columns).map(Table::text).toList()));
         int[] widths = new int[lines.getFirst().size()];
         for (List<String> line : lines) {
             Arrays.setAll(

@@ -51,7 +51,8 @@ public interface FixedPool extends Pool {
     long allocate(Duration timeout) throws InterruptedException;
 
     /**
-     * Fills an array with the handles of new blocks, faster than a call for each would.
+     * Fills an array with the handles of new blocks, faster than a call for each would. A call that is going to fail
+     * holds the blocks that it got until then, so other threads may be refused meanwhile.
      *
      * @throws PoolExhaustedException if the pool has no room for them all; none is then allocated, and the array holds only
      *     {@link #NONE}

@@ -126,7 +126,14 @@ public interface Pool extends AutoCloseable {
         engine.tuning.setMaxSize(Checks.newMaxSize(engine, bytes));
     }
 
-    /** Returns who holds the pool's memory now, largest first. Blocks that are named by plain handles are left out. */
+    /**
+     * Returns who holds the pool's memory now, largest first. Blocks that are named by plain handles are left out.
+     *
+     * <p>The bytes of stores are exact, and so are those of spools and arenas while fewer than about 50 of each close in a
+     * second. The rest comes from a sample of about one block in each 4,096th of {@code max-size}, so small figures are
+     * rough. At most about 50 sampled blocks are freed a second, so the sample is thinner under heavy churn, except on
+     * threads that make the pool grow. Code that keeps one block among thousands that it frees may then take minutes to show.
+     */
     default List<Holder> holders() {
         return this instanceof Engine engine ? Holder.of(engine) : List.of();
     }
@@ -158,8 +165,8 @@ public interface Pool extends AutoCloseable {
     String describeLiveBlocks();
 
     /**
-     * Ends allocation, wakes waiting threads, and releases what is vacant. Blocks that are still live are logged once,
-     * keep their bytes, and can still be freed. Closing again does nothing.
+     * Ends allocation and releases what is vacant. Waiting threads get an {@link IllegalStateException}. Blocks that are
+     * still live are logged once, keep their bytes, and can still be freed. Closing again does nothing.
      */
     @Override
     void close();

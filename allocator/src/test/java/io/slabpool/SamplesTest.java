@@ -12,33 +12,37 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** Compiles the documentation's Java samples against the public API. The starter compiles those that need Spring. */
+/** Compiles and runs the samples of docs/api.md on the public API alone. The starter runs those that need it. */
 @EnabledForJreRange(minVersion = 25, disabledReason = "The samples are written in Java 25")
 class SamplesTest {
 
     private static final Pattern SAMPLE = Pattern.compile("^```java\\R(.*?)^```", Pattern.MULTILINE | Pattern.DOTALL);
-    private static final Pattern SPRING = Pattern.compile(
-            "springframework|slabpool\\.spring|PoolRegistry|@(Bean|Component|Service|Qualifier|\\w*Controller|Configuration)\\b");
+    private static final Pattern PROMISE = Pattern.compile("// prints (.*)");
+
+    private static final String IMPORTS = """
+            import module java.base;
+            import io.slabpool.*;
+            import static java.lang.foreign.ValueLayout.*;
+            """;
 
     @TempDir
     Path scratch;
 
-    @ParameterizedTest
-    @ValueSource(strings = {"README.md", "docs/api.md"})
-    void everyEngineSampleCompiles(String page) throws IOException {
-        Path file = Path.of("..", page);
-        List<String> samples = SAMPLE.matcher(Files.readString(file))
-                .results()
-                .map(match -> match.group(1))
-                .toList();
-
-        assertThat(samples)
-                .filteredOn(SPRING.asPredicate().negate())
+    @Test
+    void everySampleCompiles() throws IOException {
+        assertThat(samples())
                 .isNotEmpty()
                 .allSatisfy(sample -> assertThat(complaintsAbout(sample)).isEmpty());
+    }
+
+    @Test
+    void aSamplePrintsWhatItSaysAndWarnsOfNothing() throws IOException {
+        assertThat(samples())
+                .filteredOn(PROMISE.asPredicate())
+                .isNotEmpty()
+                .allSatisfy(sample ->
+                        assertThat(outputOf(sample).lines()).containsExactlyElementsOf(find(PROMISE, sample)));
     }
 
     @Test
@@ -47,23 +51,46 @@ class SamplesTest {
                 .contains("unattended");
     }
 
+    private static List<String> samples() throws IOException {
+        return find(SAMPLE, Files.readString(Path.of("..", "docs", "api.md"))).stream()
+                .filter(sample -> !sample.contains("io.slabpool.spring"))
+                .toList();
+    }
+
+    private static List<String> find(Pattern pattern, String text) {
+        return pattern.matcher(text).results().map(match -> match.group(1)).toList();
+    }
+
+    /** Runs a whole program as it is printed, and statements with the page's two pools. */
+    private String outputOf(String sample) throws Exception {
+        String program = sample.contains("void main()") ? sample : IMPORTS + """
+            void main() throws Throwable {
+                try (FixedPool nodes = FixedPool.builder("nodes", 64).build();
+                        VariablePool io = VariablePool.builder("io").build()) {
+                    %s
+                }
+            }
+            """.formatted(sample);
+        Path source = Files.writeString(scratch.resolve("Program.java"), program);
+        return Jvm.run(
+                scratch,
+                List.of("--enable-native-access=ALL-UNNAMED", "-cp", Jvm.ENGINE.toString(), source.toString()));
+    }
+
     /** A sample is either statements, or members of a class. */
     private String complaintsAbout(String sample) throws IOException {
         Map<Boolean, String> lines = sample.lines()
                 .collect(Collectors.partitioningBy(line -> line.startsWith("import "), Collectors.joining("\n")));
-        String asStatements = compile(lines.get(true), "void run() throws Exception {\n" + lines.get(false) + "\n}");
+        String asStatements = compile(lines.get(true), "void run() throws Throwable {\n" + lines.get(false) + "\n}");
         return asStatements.isEmpty()
                         || compile(lines.get(true), lines.get(false)).isEmpty()
                 ? ""
                 : asStatements;
     }
 
-    /** A sample may take these imports and variables for granted. */
+    /** A sample may take the imports and these variables for granted. */
     private String compile(String imports, String members) throws IOException {
-        Path source = Files.writeString(scratch.resolve("Sample.java"), """
-            import module java.base;
-            import io.slabpool.*;
-            import static java.lang.foreign.ValueLayout.*;
+        Path source = Files.writeString(scratch.resolve("Sample.java"), IMPORTS + """
             %s
             class Sample {
                 FixedPool nodes;

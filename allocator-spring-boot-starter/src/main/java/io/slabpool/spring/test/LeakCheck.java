@@ -26,7 +26,8 @@ import org.junit.platform.commons.support.ReflectionSupport;
 
 /**
  * A JUnit extension that fails a test after which a pool has more live blocks than it had before. It counts before the
- * {@code @BeforeEach} methods and after the {@code @AfterEach} methods.
+ * {@code @BeforeEach} methods and after the {@code @AfterEach} methods, and waits up to two seconds for blocks to come
+ * back. Only the number is compared, so a test that frees an older block and leaks a new one passes.
  *
  * <p>It checks the pools in the test's fields, the pools of a Spring test's context, and those given to {@link #watch}.
  * Register it with {@link CheckLeaks}, or in a {@code @RegisterExtension} field. Tests that share a pool must not run

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
 import org.junit.jupiter.api.AfterAll;
@@ -29,6 +30,13 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.support.AbstractPlatformTransactionManager;
+import org.springframework.transaction.support.DefaultTransactionStatus;
+import org.springframework.transaction.support.TransactionTemplate;
 
 /** Runs the manual's samples from a class loader of their own, as DevTools runs an application's classes. */
 class CachingManualTest {
@@ -38,7 +46,10 @@ class CachingManualTest {
             import io.slabpool.spring.caching.*;
             import java.io.*;
             import java.util.*;
+            import org.springframework.beans.factory.*;
+            import org.springframework.cache.*;
             import org.springframework.cache.annotation.*;
+            import org.springframework.cache.transaction.*;
             import org.springframework.context.annotation.*;
             import org.springframework.stereotype.*;
             import tools.jackson.databind.*;
@@ -135,6 +146,151 @@ class CachingManualTest {
         sample().run(context -> assertThatThrownBy(() ->
                         context.getBean(CacheManager.class).getCache("books").put(1, order))
                 .hasMessageContaining("Cache 'books' cannot serialize a value of type com.example.Order"));
+    }
+
+    @Test
+    void aRollbackDoesNotUndoAWriteOrAnEviction() throws Exception {
+        sample().withBean(Titles.class).run(context -> {
+            Titles titles = context.getBean(Titles.class);
+            Cache cache = context.getBean(CacheManager.class).getCache("titles");
+            titles.save(1, "old");
+
+            rollBack(() -> {
+                titles.delete(1);
+                titles.save(2, "new");
+            });
+
+            assertThat(cache.get(1)).isNull();
+            assertThat(cache.get(2, String.class)).isEqualTo("new");
+        });
+    }
+
+    @Test
+    void theTransactionRecipeWritesToThePoolOnlyAfterACommit() throws Exception {
+        afterCommit((titles, cache) -> {
+            titles.save(1, "old");
+            Runnable changes = () -> {
+                titles.delete(1);
+                titles.save(2, "new");
+                titles.find(3);
+                assertThat(cache.keys()).containsExactly(1);
+            };
+
+            rollBack(changes);
+            assertThat(cache.keys()).containsExactly(1);
+
+            commit(changes);
+            assertThat(cache.keys()).containsExactlyInAnyOrder(2, 3);
+        });
+    }
+
+    @Test
+    void aTransactionReadsTheOldEntryUntilItCommits() throws Exception {
+        afterCommit((titles, _) -> {
+            titles.save(1, "old");
+
+            commit(() -> {
+                titles.save(1, "new");
+                assertThat(titles.find(1)).isEqualTo("old");
+            });
+
+            assertThat(titles.find(1)).isEqualTo("new");
+        });
+    }
+
+    @Test
+    void aDeferredValueIsSerializedAfterTheCommit() throws Exception {
+        afterCommit((titles, _) -> {
+            List<String> value = new ArrayList<>();
+            commit(() -> {
+                titles.save(1, value);
+                value.add("later");
+            });
+            assertThat(titles.find(1)).isEqualTo(List.of("later"));
+
+            Transactions transactions = new Transactions();
+            assertThatThrownBy(() -> new TransactionTemplate(transactions).execute(_ -> titles.save(2, new Object())))
+                    .hasMessageContaining("Cache 'titles' cannot serialize");
+            assertThat(transactions.committed).isTrue();
+        });
+    }
+
+    @Test
+    void theTransactionRecipeDoesNotDeferSyncEarlyEvictionOrDirectCalls() throws Exception {
+        afterCommit((titles, cache) -> {
+            titles.save(1, "old");
+
+            rollBack(() -> {
+                titles.deleteFirst(1);
+                titles.findOnce(2);
+                cache.put(3, "direct");
+            });
+
+            assertThat(cache.keys()).containsExactlyInAnyOrder(2, 3);
+        });
+    }
+
+    static class Titles {
+        @Cacheable("titles")
+        public Object find(int id) {
+            return "found";
+        }
+
+        @Cacheable(cacheNames = "titles", sync = true)
+        public Object findOnce(int id) {
+            return "found";
+        }
+
+        @CachePut(cacheNames = "titles", key = "#p0")
+        public Object save(int id, Object title) {
+            return title;
+        }
+
+        @CacheEvict("titles")
+        public void delete(int id) {}
+
+        @CacheEvict(cacheNames = "titles", beforeInvocation = true)
+        public void deleteFirst(int id) {}
+    }
+
+    /** Spring's own handling of transactions, with no database behind it. */
+    @SuppressWarnings("serial")
+    private static final class Transactions extends AbstractPlatformTransactionManager {
+        boolean committed;
+
+        @Override
+        protected Object doGetTransaction() {
+            return new Object();
+        }
+
+        @Override
+        protected void doBegin(Object transaction, TransactionDefinition definition) {}
+
+        @Override
+        protected void doCommit(DefaultTransactionStatus status) {
+            committed = true;
+        }
+
+        @Override
+        protected void doRollback(DefaultTransactionStatus status) {}
+    }
+
+    private static void commit(Runnable work) {
+        new TransactionTemplate(new Transactions()).executeWithoutResult(_ -> work.run());
+    }
+
+    private static void rollBack(Runnable work) {
+        new TransactionTemplate(new Transactions()).executeWithoutResult(status -> {
+            work.run();
+            status.setRollbackOnly();
+        });
+    }
+
+    private static void afterCommit(BiConsumer<Titles, PoolCache> test) throws Exception {
+        sample().withUserConfiguration(type("CacheAfterCommit"))
+                .withBean(Titles.class)
+                .run(context -> test.accept(context.getBean(Titles.class), (PoolCache)
+                        context.getBean(CacheManager.class).getCache("titles")));
     }
 
     private static ApplicationContextRunner sample() throws Exception {

@@ -37,12 +37,12 @@ import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 
-/** Makes a project of the manual's upload controller, advice and tests, exactly as they are printed, and runs it. */
+/** Makes a project of the manual's shop, advice and tests, exactly as they are printed, and runs it. */
 class ManualSamplesTest {
 
     private static final ClassLoader OWN_LOADER = ManualSamplesTest.class.getClassLoader();
 
-    private static final String README = "../README.md";
+    private static final String SHOP = "getting-started.md";
     private static final Pattern CLASS_NAME = Pattern.compile("class (\\w+) \\{");
     private static final int LIMIT = 10 << 20;
 
@@ -52,13 +52,13 @@ class ManualSamplesTest {
     static void compile(@TempDir Path dir) throws IOException {
         List<String> samples = new ArrayList<>(Docs.samples("configuration.md", "java"));
         samples.removeIf(sample -> !sample.startsWith("import"));
-        samples.addAll(Docs.samples("testing-your-code.md", "java"));
-        samples.replaceAll(sample -> "package shop;\n" + sample);
-        Docs.samples(README, "java").stream()
-                .filter(sample -> sample.startsWith("package"))
+        Docs.samples("api.md", "java").stream()
+                .filter(sample -> sample.contains("io.slabpool.spring"))
                 .forEach(samples::add);
+        samples.replaceAll(sample -> "package shop;\n" + sample);
+        samples.addAll(Docs.samples(SHOP, "java"));
         Files.writeString(
-                dir.resolve("application.yml"), Docs.samples(README, "yaml").getLast());
+                dir.resolve("application.yml"), Docs.samples(SHOP, "yaml").getFirst());
         List<String> arguments = new ArrayList<>(List.of(
                 "-proc:none", "-parameters", "-d", dir.toString(), "-cp", System.getProperty("java.class.path")));
         for (String sample : samples) {
@@ -83,7 +83,7 @@ class ManualSamplesTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"com.example.UploadControllerTest, 3", "shop.BufferTest, 1"})
+    @CsvSource({"com.example.ShopTest, 3", "shop.BufferTest, 1"})
     void theSampleTestsPass(String sample, int tests) throws Exception {
         EngineTestKit.engine("junit-jupiter")
                 .selectors(selectClass(project.loadClass(sample)))
@@ -97,7 +97,7 @@ class ManualSamplesTest {
     void aRealServerGivesTheSameAnswersToBodiesOfUnknownLength() throws Exception {
         try (var app =
                 Apps.serve(project.loadClass("com.example.ShopApplication"), "allocator.pools.io.max-size=16MB")) {
-            VariablePool io = app.getBean(VariablePool.class);
+            VariablePool io = app.getBean("io", VariablePool.class);
             try (Lease _ = io.lease(16 << 20)) {
                 assertThat(upload(app, 10)).isEqualTo(503);
             }

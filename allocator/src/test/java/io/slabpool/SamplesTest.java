@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledForJreRange;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Compiles and runs the samples of docs/api.md on the public API alone. The starter runs those that need it. */
+/** Compiles and runs the samples of docs/api.md on the public API alone. The starter runs those that need more. */
 @EnabledForJreRange(minVersion = 25, disabledReason = "The samples are written in Java 25")
 class SamplesTest {
 
@@ -53,7 +53,7 @@ class SamplesTest {
 
     private static List<String> samples() throws IOException {
         return find(SAMPLE, Files.readString(Path.of("..", "docs", "api.md"))).stream()
-                .filter(sample -> !sample.contains("io.slabpool.spring"))
+                .filter(sample -> !sample.contains(".spring"))
                 .toList();
     }
 

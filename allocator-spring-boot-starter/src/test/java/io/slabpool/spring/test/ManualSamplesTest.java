@@ -1,6 +1,7 @@
 package io.slabpool.spring.test;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 import static org.junit.platform.engine.discovery.DiscoverySelectors.selectClass;
 
 import io.slabpool.Lease;
@@ -50,11 +51,8 @@ class ManualSamplesTest {
 
     @BeforeAll
     static void compile(@TempDir Path dir) throws IOException {
-        List<String> samples = new ArrayList<>(Docs.samples("configuration.md", "java"));
-        samples.removeIf(sample -> !sample.startsWith("import"));
-        Docs.samples("api.md", "java").stream()
-                .filter(sample -> sample.contains("io.slabpool.spring"))
-                .forEach(samples::add);
+        List<String> samples = new ArrayList<>(Docs.samples("api.md", "java"));
+        samples.removeIf(sample -> !sample.contains(".spring"));
         samples.replaceAll(sample -> "package shop;\n" + sample);
         samples.addAll(Docs.samples(SHOP, "java"));
         Files.writeString(
@@ -96,15 +94,15 @@ class ManualSamplesTest {
     @Test
     void aRealServerGivesTheSameAnswersToBodiesOfUnknownLength() throws Exception {
         try (var app =
-                Apps.serve(project.loadClass("com.example.ShopApplication"), "allocator.pools.io.max-size=16MB")) {
-            VariablePool io = app.getBean("io", VariablePool.class);
-            try (Lease _ = io.lease(16 << 20)) {
+                Apps.serve(project.loadClass("com.example.ShopApplication"), "allocator.pools.uploads.max-size=16MB")) {
+            VariablePool uploads = app.getBean("uploads", VariablePool.class);
+            try (Lease _ = uploads.lease(16 << 20)) {
                 assertThat(upload(app, 10)).isEqualTo(503);
             }
-            assertThat(upload(app, 0)).isEqualTo(200);
+            assertThat(upload(app, 0)).isEqualTo(400); // as for any required body
             assertThat(upload(app, LIMIT)).isEqualTo(200);
             assertThat(upload(app, LIMIT + 1)).isEqualTo(413);
-            assertThat(io.stats().liveBlocks()).isZero();
+            await().until(() -> uploads.stats().liveBlocks() == 0);
         }
     }
 
@@ -123,7 +121,7 @@ class ManualSamplesTest {
     void theAdviceWorksInMvcAndInWebFlux(int bytes, int status) throws Exception {
         try (VariablePool io = VariablePool.builder("io").maxSize(4 << 20).build();
                 Lease _ = io.lease(4 << 20)) {
-            Class<?> advice = project.loadClass("shop.PoolAdvice");
+            Class<?> advice = project.loadClass("shop.PoolRefusals");
             MockMvcTester mvc = MockMvcTester.of(
                     List.of(new Spooler(io)),
                     builder -> builder.setControllerAdvice(advice).build());

@@ -62,7 +62,7 @@ public final class Server {
             boolean refused = Collections.max(results.of(List.of(roomy, tight), "refusals")) > 0;
             String verdict =
                     refused ? "**missed**: it refused" : Target.atMost(1.25).verdict(ratio);
-            String label = crowd.threads + (crowd.virtual ? " virtual" : "");
+            String label = crowd.threads + (crowd.virtual ? " virtual" : "") + (refused ? ", some refused" : "");
             return List.of(label, results.of(roomy).get("live"), ours, others, ratio, verdict);
         });
     }

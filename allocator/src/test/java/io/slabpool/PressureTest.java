@@ -10,6 +10,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.Random;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -194,6 +196,46 @@ class PressureTest extends StoreFixture {
         assertThat(store.stats().usedBytes()).isGreaterThan(busy ? limit * 95 / 100 : 0);
         assertThat(pool.stats().pressureWithheldBytes()).isZero();
         assertThat(container.isUnderPressure()).isFalse();
+    }
+
+    /** Pressure comes and goes while the threads work, on values that are empty, tiny and huge. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void twoHundredThreadsOnAnAgedPoolLoseOnlyCachedValues(boolean virtual) throws Exception {
+        int[] sizes = {0, 1, 16, 200, 1000, 9000, 70_000};
+        VariablePool pool = tenantOf(96 * MIB);
+        Store store = storeIn(pool).build();
+        for (int key = 0; key < 20_000; key++) {
+            store.put(key(key), value(key, key % 2000 == 0 ? (int) (2 * MIB) : sizes[random.nextInt(sizes.length)]));
+        }
+        long seed = random.nextLong();
+
+        Threads.inParallel(virtual, 201, thread -> {
+            Random own = new Random(seed + thread);
+            for (int step = 0; step < 200; step++) {
+                if (thread == 0) {
+                    rest = step / 50 % 2 == 0 ? LIMIT * 3 / 4 : 0;
+                    tick();
+                    continue;
+                }
+                int key = own.nextInt(20_000);
+                try (Lease lease = pool.lease(1 + own.nextInt(20_000))) {
+                    lease.segment().fill((byte) thread);
+                    Optional.ofNullable(store.get(key(key))).ifPresent(found -> assertValueOf(key, found));
+                    store.put(key(key), value(key, sizes[own.nextInt(sizes.length)]));
+                    Bytes.assertFilled(lease.segment(), (byte) thread);
+                }
+            }
+        });
+        rest = LIMIT * 3 / 4;
+        for (int round = 0; round < 8; round++) {
+            tick();
+        }
+
+        assertThat(percent()).isLessThan(90);
+        assertThat(store.stats().usedBytes()).isGreaterThan(LIMIT / 20);
+        assertThat(pool.stats().exhaustions()).isZero();
+        Invariants.check(pool);
     }
 
     @Test

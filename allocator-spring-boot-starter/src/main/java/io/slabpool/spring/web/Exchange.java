@@ -7,8 +7,9 @@ import io.slabpool.Spool;
 import jakarta.servlet.AsyncEvent;
 import jakarta.servlet.AsyncListener;
 import jakarta.servlet.http.HttpServletRequest;
-import java.util.ArrayList;
+import java.lang.ref.Cleaner;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpEntity;
 import org.springframework.web.context.request.ServletRequestAttributes;
@@ -21,8 +22,11 @@ final class Exchange implements AsyncListener {
 
     private static final String ATTRIBUTE = Exchange.class.getName();
 
-    // Both guarded by this.
-    private final List<Spool> spools = new ArrayList<>();
+    /** If a client vanishes just as its request goes asynchronous, Tomcat may drop the request and tell no listener. */
+    private static final Cleaner CLEANER = Cleaner.create();
+
+    // Both are written under this lock. The cleaner reads the list without it.
+    private final List<Spool> spools = new CopyOnWriteArrayList<>();
     private boolean ended;
 
     private Exchange() {}
@@ -63,6 +67,8 @@ final class Exchange implements AsyncListener {
     private void afterDispatch(HttpServletRequest request) {
         if (request.isAsyncStarted()) {
             request.getAsyncContext().addListener(this);
+            List<Spool> held = spools;
+            CLEANER.register(this, () -> held.forEach(Spool::close));
         } else {
             request.removeAttribute(ATTRIBUTE); // an error page gets an exchange of its own
             end();
@@ -90,6 +96,9 @@ final class Exchange implements AsyncListener {
     @Override
     public void onTimeout(AsyncEvent event) {}
 
+    /** Tomcat does not always go on to complete a request whose connection has failed. */
     @Override
-    public void onError(AsyncEvent event) {}
+    public void onError(AsyncEvent event) {
+        end();
+    }
 }

@@ -45,14 +45,24 @@ final class RawFormFilter extends OncePerRequestFilter {
         return false;
     }
 
+    /** Returns whether a body of that size is what Spring has made of a parsed form, and not what was sent. */
+    static boolean isRebuilt(HttpServletRequest request, long size) {
+        return request.getAttribute(RAW) == null
+                && isForm(request)
+                && request.getQueryString() == null
+                && size != request.getContentLengthLong();
+    }
+
     private static boolean isFormForSpool(HttpServletRequest request, SpoolHandlers handlers) {
-        String type = request.getContentType();
-        return (StringUtils.startsWithIgnoreCase(type, APPLICATION_FORM_URLENCODED_VALUE)
-                        || StringUtils.startsWithIgnoreCase(type, "multipart/"))
+        return (isForm(request) || StringUtils.startsWithIgnoreCase(request.getContentType(), "multipart/"))
                 && handlers.willSpool(request);
     }
 
-    /** If a filter has had the form parsed, Spring can only rebuild it. Jetty reads a form past the stream. */
+    private static boolean isForm(HttpServletRequest request) {
+        return StringUtils.startsWithIgnoreCase(request.getContentType(), APPLICATION_FORM_URLENCODED_VALUE);
+    }
+
+    /** A filter may have had the form parsed already. Jetty does that without touching the stream. */
     private static boolean isUnread(HttpServletRequest request) throws IOException {
         return request.getAttribute("org.eclipse.jetty.server.FormFields") == null
                 && !request.getInputStream().isFinished();

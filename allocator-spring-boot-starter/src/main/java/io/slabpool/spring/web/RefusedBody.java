@@ -2,6 +2,7 @@ package io.slabpool.spring.web;
 
 import static org.springframework.web.context.request.RequestAttributes.SCOPE_REQUEST;
 
+import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -33,7 +34,9 @@ final class RefusedBody {
         request.setAttribute(CAUSE, cause);
         if (response != null && request.getProtocol().startsWith("HTTP/1")) { // HTTP/2 can stop a single stream
             response.setHeader(HttpHeaders.CONNECTION, "close");
-            attributes.registerDestructionCallback(CAUSE, () -> linger(request, response), SCOPE_REQUEST);
+            if (request.getServletContext().getServerInfo().startsWith("jetty")) { // Tomcat is told to do it itself
+                attributes.registerDestructionCallback(CAUSE, () -> linger(request, response), SCOPE_REQUEST);
+            }
         }
         return cause;
     }
@@ -65,7 +68,9 @@ final class RefusedBody {
 
     /** Returns false if an error page or a filter has yet to send it: a client may send no more until it has it all. */
     private static boolean finishAnswer(HttpServletRequest request, HttpServletResponse response) throws IOException {
-        if (response.getContentType() == null || request.isAsyncStarted()) {
+        if (response.getStatus() < 400
+                || request.getAttribute(RequestDispatcher.ERROR_STATUS_CODE) != null
+                || request.isAsyncStarted()) {
             return false;
         }
         response.getOutputStream().close();

@@ -1,11 +1,15 @@
 package io.slabpool.spring.web;
 
+import io.slabpool.Spool;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.MethodParameter;
 import org.springframework.core.ResolvableType;
 import org.springframework.web.context.request.NativeWebRequest;
+import org.springframework.web.context.request.RequestContextHolder;
+import org.springframework.web.context.request.ServletRequestAttributes;
 import org.springframework.web.context.request.async.CallableProcessingInterceptor;
 import org.springframework.web.context.request.async.DeferredResult;
 import org.springframework.web.context.request.async.DeferredResultProcessingInterceptor;
@@ -31,6 +35,14 @@ final class Results extends DeferredResultMethodReturnValueHandler implements As
     @Override
     @SuppressWarnings("FutureReturnValueIgnored") // adopting does not fail
     public boolean isAsyncReturnValue(@Nullable Object result, MethodParameter returnType) {
+        if (!(RequestContextHolder.getRequestAttributes() instanceof ServletRequestAttributes)) {
+            return false; // the application has cleared it, as some task decorators do
+        }
+        if (result instanceof Optional<?> optional && optional.orElse(null) instanceof Spool spool) {
+            Exchange.current().adopt(spool);
+            throw new IllegalStateException(
+                    "An Optional<Spool> cannot be a result: return ResponseEntity.of(optional)");
+        }
         if (result instanceof CompletionStage<?> stage) {
             stage.thenAccept(Exchange.current()::adopt);
             return SpoolHandlers.holdsSpool(

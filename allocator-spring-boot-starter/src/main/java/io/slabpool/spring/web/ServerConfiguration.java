@@ -21,10 +21,10 @@ import org.springframework.http.converter.HttpMessageConverters;
 import org.springframework.web.filter.FormContentFilter;
 import org.springframework.web.method.support.HandlerMethodReturnValueHandler;
 import org.springframework.web.servlet.DispatcherServlet;
+import org.springframework.web.servlet.HandlerMapping;
 import org.springframework.web.servlet.config.annotation.InterceptorRegistry;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurationSupport;
 import org.springframework.web.servlet.config.annotation.WebMvcConfigurer;
-import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerMapping;
 
 /** Spools in Spring MVC. */
 @Configuration(proxyBeanMethods = false)
@@ -63,7 +63,7 @@ class ServerConfiguration {
         }
 
         @Bean
-        RawFormFilter allocatorRawFormFilter(ObjectProvider<RequestMappingHandlerMapping> mappings) {
+        RawFormFilter allocatorRawFormFilter(ObjectProvider<HandlerMapping> mappings) {
             return new RawFormFilter(new SpoolHandlers(mappings));
         }
 
@@ -71,7 +71,7 @@ class ServerConfiguration {
         @Bean
         @ConditionalOnMissingBean({FormContentFilter.class, WebMvcConfigurationSupport.class})
         @ConditionalOnBooleanProperty(name = "spring.mvc.formcontent.filter.enabled", matchIfMissing = true)
-        RawFormFilter.FormContent formContentFilter(ObjectProvider<RequestMappingHandlerMapping> mappings) {
+        RawFormFilter.FormContent formContentFilter(ObjectProvider<HandlerMapping> mappings) {
             return new RawFormFilter.FormContent(new SpoolHandlers(mappings));
         }
     }
@@ -82,13 +82,17 @@ class ServerConfiguration {
     @ConditionalOnClass({TomcatWebServerFactory.class, AbstractHttp11Protocol.class})
     static class OnTomcat {
 
+        private static final int DEFAULT_SWALLOW_SIZE = 2 << 20;
+
         @Bean
         WebServerFactoryCustomizer<TomcatWebServerFactory> allocatorWebSwallowSize(Environment environment) {
             boolean isSet = Binder.get(environment)
                     .bind("server.tomcat.max-swallow-size", String.class)
                     .isBound();
             return factory -> factory.addConnectorCustomizers(connector -> {
-                if (!isSet && connector.getProtocolHandler() instanceof AbstractHttp11Protocol<?> http) {
+                if (!isSet
+                        && connector.getProtocolHandler() instanceof AbstractHttp11Protocol<?> http
+                        && http.getMaxSwallowSize() == DEFAULT_SWALLOW_SIZE) {
                     http.setMaxSwallowSize(RefusedBody.MOST_DROPPED);
                 }
             });

@@ -7,6 +7,8 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
+import org.springframework.http.converter.HttpMessageNotReadableException;
+import org.springframework.http.server.ServletServerHttpResponse;
 
 /** On the server, the spools are the starter's to close. */
 final class ServerSpoolConverter extends SpoolConverter {
@@ -21,17 +23,30 @@ final class ServerSpoolConverter extends SpoolConverter {
         try {
             Spool body = super.readInternal(type, message);
             exchange.adopt(body);
+            if (RawFormFilter.isRebuilt(Exchange.currentRequest(), body.size())) {
+                throw new HttpMessageNotReadableException(
+                        "This body was parsed as a form before it could be read into a Spool, by a filter that asked for"
+                                + " a parameter or for a functional endpoint. Send it with another Content-Type",
+                        message);
+            }
             return body;
         } catch (SpoolOverflowException | PoolExhaustedException e) {
             throw RefusedBody.because(e);
         }
     }
 
-    /** This also closes what {@link Results} does not see, such as the body of a functional endpoint. */
+    /**
+     * Closes a response's whole body, which {@link Results} may not have seen, as with a functional endpoint. A spool
+     * that an emitter sends is one of many, and may be used again.
+     */
     @Override
     protected void writeInternal(Spool body, HttpOutputMessage message) throws IOException {
-        try (body) {
+        try {
             super.writeInternal(body, message);
+        } finally {
+            if (message instanceof ServletServerHttpResponse) {
+                body.close();
+            }
         }
     }
 }

@@ -7,7 +7,7 @@ import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
 import org.springframework.http.MediaType;
 import org.springframework.http.converter.AbstractHttpMessageConverter;
-import org.springframework.http.converter.ByteArrayHttpMessageConverter;
+import org.springframework.http.converter.HttpMessageConverter;
 import org.springframework.http.converter.HttpMessageConverters;
 
 /**
@@ -23,19 +23,30 @@ class SpoolConverter extends AbstractHttpMessageConverter<Spool> {
         this.bodies = bodies;
     }
 
-    /** Without a pool it goes behind all of the application's converters, whenever they are added. */
+    /**
+     * Goes ahead of every converter that takes any object, even one of the application's, but behind any that was
+     * written for spools.
+     */
     final void addTo(HttpMessageConverters.Builder<?> builder) {
         if (bodies != null) {
-            builder.addCustomConverter(this);
-            return;
+            builder.addCustomConverter(this); // which puts it among those for the parts of a multipart body too
         }
         builder.configureMessageConvertersList(converters -> {
-            int firstDefault =
-                    converters.stream().map(Object::getClass).toList().lastIndexOf(ByteArrayHttpMessageConverter.class);
-            if (firstDefault >= 0) {
-                converters.add(firstDefault, this);
+            converters.remove(this);
+            int place = converters.size();
+            while (place > 0 && !isForSpools(converters.get(place - 1))) {
+                place--;
             }
+            converters.add(place, this);
         });
+    }
+
+    private static boolean isForSpools(HttpMessageConverter<?> converter) {
+        return converts(converter, Spool.class) && !converts(converter, Object.class);
+    }
+
+    private static boolean converts(HttpMessageConverter<?> converter, Class<?> type) {
+        return converter.canRead(type, null) || converter.canWrite(type, null);
     }
 
     @Override

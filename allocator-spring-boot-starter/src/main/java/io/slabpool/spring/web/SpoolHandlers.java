@@ -17,11 +17,13 @@ import org.springframework.util.StringUtils;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.method.HandlerMethod;
 import org.springframework.web.servlet.HandlerExecutionChain;
+import org.springframework.web.servlet.HandlerMapping;
+import org.springframework.web.servlet.function.support.RouterFunctionMapping;
 import org.springframework.web.servlet.mvc.method.annotation.RequestMappingHandlerMapping;
 import org.springframework.web.util.ServletRequestPathUtils;
 
 /** Knows which controller methods take a request's body as a spool, even before the request is dispatched. */
-record SpoolHandlers(ObjectProvider<RequestMappingHandlerMapping> mappings) {
+record SpoolHandlers(ObjectProvider<HandlerMapping> mappings) {
 
     static boolean takesSpool(Object handler) {
         return handler instanceof HandlerMethod method
@@ -37,16 +39,27 @@ record SpoolHandlers(ObjectProvider<RequestMappingHandlerMapping> mappings) {
         try {
             HttpServletRequest probe = new Probe(request);
             ServletRequestPathUtils.parseAndCache(probe);
-            for (RequestMappingHandlerMapping mapping : mappings.orderedStream().toList()) {
-                HandlerExecutionChain chain = mapping.getHandler(probe);
-                if (chain != null) {
-                    return takesSpool(chain.getHandler());
+            for (HandlerMapping mapping : mappings.orderedStream().toList()) {
+                if (mapping instanceof RequestMappingHandlerMapping annotated) {
+                    HandlerExecutionChain chain = annotated.getHandler(probe);
+                    if (chain != null) {
+                        return takesSpool(chain.getHandler()) && !mayWantFields(annotated, probe);
+                    }
+                } else if (mapping instanceof RouterFunctionMapping && mapping.getHandler(probe) != null) {
+                    return false;
                 }
             }
             return false;
         } catch (Exception noMatch) {
             return false; // the dispatcher meets the same failure, and answers it
         }
+    }
+
+    /** Returns whether some other method would get the request if its form had the right fields. */
+    private static boolean mayWantFields(RequestMappingHandlerMapping mapping, HttpServletRequest probe) {
+        return mapping.getHandlerMethods().entrySet().stream()
+                .filter(entry -> !entry.getKey().getParamsCondition().isEmpty() && !takesSpool(entry.getValue()))
+                .anyMatch(entry -> entry.getKey().mutate().params().build().getMatchingCondition(probe) != null);
     }
 
     /** Returns whether the type is a spool, or an entity or an optional of one. */

@@ -23,6 +23,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.http.HttpOutputMessage;
+import org.springframework.http.converter.json.JacksonJsonHttpMessageConverter;
 import org.springframework.web.servlet.config.annotation.EnableWebMvc;
 
 @ExtendWith(OutputCaptureExtension.class)
@@ -76,6 +77,16 @@ class AllocatorWebAutoConfigurationTest {
     }
 
     @Test
+    void anApplicationsJsonConverterDoesNotGetSpools() throws Exception {
+        try (var app = Apps.serve(OwnJson.class, POOL, "allocator.web.pool=http")) {
+            assertThat(Apps.post(app, "/echo", "[1, 2]").body()).isEqualTo("[1, 2]");
+        }
+        try (var app = Apps.serve(OwnJson.class, POOL, "spring.web.error.include-message=always")) {
+            assertNamesTheProperty(Apps.get(app, "/download?size=100"));
+        }
+    }
+
+    @Test
     void anApplicationMayConfigureSpringMvcItself() throws Exception {
         try (var app = Apps.serve(OwnMvc.class, POOL, "allocator.web.pool=http")) {
             assertThat(Apps.post(app, "/echo", "[1, 2]").body()).isEqualTo("[1, 2]");
@@ -115,6 +126,16 @@ class AllocatorWebAutoConfigurationTest {
         @Bean
         Exclaimer exclaimer() {
             return new Exclaimer();
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @Import(BodiesApp.class)
+    static class OwnJson {
+
+        @Bean
+        JacksonJsonHttpMessageConverter json() {
+            return new JacksonJsonHttpMessageConverter();
         }
     }
 

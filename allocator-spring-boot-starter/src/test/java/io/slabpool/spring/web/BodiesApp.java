@@ -9,6 +9,7 @@ import io.slabpool.SpoolOverflowException;
 import io.slabpool.VariablePool;
 import jakarta.servlet.Filter;
 import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
@@ -33,18 +34,20 @@ import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.context.request.RequestContextHolder;
 import org.springframework.web.context.request.async.DeferredResult;
 import org.springframework.web.context.request.async.WebAsyncTask;
 import org.springframework.web.multipart.MultipartFile;
 import org.springframework.web.servlet.function.RouterFunction;
 import org.springframework.web.servlet.function.RouterFunctions;
 import org.springframework.web.servlet.function.ServerResponse;
+import org.springframework.web.servlet.mvc.method.annotation.ResponseBodyEmitter;
 import org.springframework.web.servlet.mvc.method.annotation.StreamingResponseBody;
 
 /** An application that takes and returns spools in every way, and closes none. Its pool is called {@code http}. */
 @Configuration(proxyBeanMethods = false)
 @EnableAutoConfiguration
-@Import({BodiesApp.Plain.class, BodiesApp.Later.class, BodiesApp.WithHandlers.class})
+@Import({BodiesApp.Plain.class, BodiesApp.Later.class, BodiesApp.WithHandlers.class, BodiesApp.WithTerseHandlers.class})
 class BodiesApp {
 
     final BlockingQueue<Long> garbageOfRequests = new LinkedBlockingQueue<>();
@@ -53,6 +56,10 @@ class BodiesApp {
     RouterFunction<ServerResponse> functional() {
         return RouterFunctions.route()
                 .POST("/functional", request -> ServerResponse.ok().body(request.body(Spool.class)))
+                .POST(
+                        "/files/search",
+                        request -> ServerResponse.ok()
+                                .body("found " + request.param("q").orElse("")))
                 .build();
     }
 
@@ -159,6 +166,11 @@ class BodiesApp {
                     .body(download(5000));
         }
 
+        @GetMapping("/maybe")
+        Optional<Spool> maybe() {
+            return Optional.of(download(1));
+        }
+
         @GetMapping("/overflow")
         void overflow() throws IOException {
             try (Spool small = http.spool(1)) {
@@ -192,6 +204,21 @@ class BodiesApp {
         @PostMapping("/later/stream")
         StreamingResponseBody stream(@RequestBody Spool body) {
             return out -> body.inputStream().transferTo(out);
+        }
+
+        @PostMapping("/later/emit")
+        ResponseBodyEmitter emit(@RequestBody Spool body) throws IOException {
+            ResponseBodyEmitter emitter = new ResponseBodyEmitter();
+            emitter.send(body);
+            emitter.send(body);
+            emitter.complete();
+            return emitter;
+        }
+
+        @GetMapping("/later/unbound")
+        CompletableFuture<String> unbound() {
+            RequestContextHolder.resetRequestAttributes();
+            return CompletableFuture.completedFuture("done");
         }
 
         @PostMapping("/later/deferred")
@@ -238,6 +265,22 @@ class BodiesApp {
         @ExceptionHandler(Exception.class)
         ResponseEntity<Spool> other() {
             return ResponseEntity.status(418).body(spool(http, "sorry".getBytes(US_ASCII)));
+        }
+    }
+
+    @RestController
+    static class WithTerseHandlers {
+
+        @PostMapping({"/terse", "/paged"})
+        void upload(@RequestBody Spool body) {}
+
+        @ExceptionHandler(SpoolOverflowException.class)
+        void tooLarge(HttpServletRequest request, HttpServletResponse response) throws IOException {
+            if (request.getRequestURI().equals("/paged")) {
+                response.sendError(422);
+            } else {
+                response.setStatus(422);
+            }
         }
     }
 }

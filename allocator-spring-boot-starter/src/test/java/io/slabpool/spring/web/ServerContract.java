@@ -25,6 +25,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.awaitility.core.ConditionTimeoutException;
 import org.junit.jupiter.api.AfterAll;
@@ -134,12 +135,14 @@ abstract class ServerContract {
     void formsAndPartsForOtherHandlersAreStillParsed() throws Exception {
         byte[] part = ascii("--x\r\nContent-Disposition: form-data; name=file; filename=a\r\n\r\nabc\r\n--x--\r\n");
         HttpRequest.Builder put =
-                request("/files/form?name=Ada").header("Content-Type", FORM).PUT(BodyPublishers.ofString("name=Eve"));
+                request("/files/form").header("Content-Type", FORM).PUT(BodyPublishers.ofString("name=Eve"));
         HttpRequest.Builder parts = request("/digest")
                 .headers("Content-Type", MULTIPART, "Parts", "1")
                 .POST(BodyPublishers.ofByteArray(part));
 
-        assertThat(text(send(put))).isEqualTo("hello Ada,Eve");
+        assertThat(text(send(put))).isEqualTo("hello Eve");
+        assertThat(text(post("/files/form", FORM, ascii("name=Ada")))).isEqualTo("hello Ada");
+        assertThat(text(post("/files/search", FORM, ascii("q=pools")))).isEqualTo("found pools");
         assertThat(text(post("/files/login", FORM, ascii("user=Ada")))).isEqualTo("welcome Ada");
         assertThat(text(send(parts))).isEqualTo("part of 3");
     }
@@ -152,11 +155,21 @@ abstract class ServerContract {
                 .isEqualTo("a &b," + Payloads.describe(form));
     }
 
-    @Test
-    void aFormThatAFilterHasReadIsRebuilt() throws Exception {
-        byte[] form = ascii("user=Ada&token=1");
+    @ParameterizedTest
+    @ValueSource(strings = {"/files/checked", "/functional"})
+    void aFormThatHasBeenParsedIsRefusedUnlessItCanBeRebuilt(String path) throws Exception {
+        assertThat(post(path, FORM, ascii("user=Ada&token=1")).statusCode()).isEqualTo(200);
+        assertThat(post(path, FORM, ascii("{\"a\": 1}")).statusCode()).isEqualTo(400);
+    }
 
-        assertThat(text(post("/files/checked", FORM, form))).isEqualTo(Payloads.describe(form));
+    @Test
+    void anEmitterMaySendASpoolTwice() throws Exception {
+        assertThat(text(post("/later/emit", BINARY, ascii("ab")))).isEqualTo("abab");
+    }
+
+    @Test
+    void aControllerMayClearTheThreadsRequest() throws Exception {
+        assertThat(text(send(request("/later/unbound")))).isEqualTo("done");
     }
 
     @Test
@@ -186,6 +199,7 @@ abstract class ServerContract {
         assertThat(send(request("/download?size=9").header("Accept", "nonsense"))
                         .statusCode())
                 .isEqualTo(406);
+        assertThat(send(request("/maybe")).statusCode()).isEqualTo(500);
         assertThat(send(request("/tagged").HEAD()).headers().firstValueAsLong("Content-Length"))
                 .hasValue(5000);
     }
@@ -254,11 +268,40 @@ abstract class ServerContract {
     }
 
     @Test
+    void anErrorPageDoesNotWaitForTheBodyEither() throws Exception {
+        try (RawRequest request = raw("/paged", MULTIPART, LIMIT + 1)) {
+            assertThat(request.status()).isEqualTo(422);
+        }
+    }
+
+    /** Tomcat drops a few of these requests without a word, and only a collection finds them. */
+    @Test
+    void clientsMayVanishJustAsTheirRequestsGoAsynchronous() throws Exception {
+        byte[] body = Payloads.of(2000);
+        Random random = new Random(1);
+        for (int i = 0; i < 1000; i++) {
+            try (RawRequest request = raw("/later/stream", BINARY, body.length)) {
+                request.send(body, 0, body.length);
+                LockSupport.parkNanos(random.nextInt(1_000_000));
+                request.reset();
+            }
+        }
+        await().during(2, SECONDS).atMost(60, SECONDS).until(() -> {
+            System.gc();
+            return pool.stats().liveBlocks() == 0;
+        });
+    }
+
+    @Test
     void aClientThatSendsAllOfATooLargeBodyStillReadsItsRefusal() throws Exception {
         byte[] body = Payloads.of(3 * LIMIT);
         try (RawRequest request = raw("/digest", BINARY, body.length)) {
             request.send(body, 0, body.length);
             assertThat(request.status()).isEqualTo(413);
+        }
+        try (RawRequest request = raw("/terse", BINARY, body.length)) {
+            request.send(body, 0, body.length);
+            assertThat(request.status()).isEqualTo(422);
         }
         assertThat(send(request("/digest").POST(chunked(body))).statusCode()).isEqualTo(413);
         assertThat(post("/functional", BINARY, body).statusCode()).isEqualTo(413);

@@ -66,9 +66,9 @@ final class Exchange implements AsyncListener {
 
     private void afterDispatch(HttpServletRequest request) {
         if (request.isAsyncStarted()) {
-            request.getAsyncContext().addListener(this);
             List<Spool> held = spools;
             CLEANER.register(this, () -> held.forEach(Spool::close));
+            request.getAsyncContext().addListener(this);
         } else {
             request.removeAttribute(ATTRIBUTE); // an error page gets an exchange of its own
             end();

@@ -8,6 +8,7 @@ import jakarta.servlet.ServletException;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.servlet.filter.OrderedFormContentFilter;
 import org.springframework.util.StringUtils;
 import org.springframework.web.filter.OncePerRequestFilter;
@@ -45,21 +46,18 @@ final class RawFormFilter extends OncePerRequestFilter {
         return false;
     }
 
-    /** Returns whether a body of that size is what Spring has made of a parsed form, and not what was sent. */
-    static boolean isRebuilt(HttpServletRequest request, long size) {
-        return request.getAttribute(RAW) == null
-                && isForm(request)
-                && request.getQueryString() == null
-                && size != request.getContentLengthLong();
+    /** Returns whether a body of that type and size is what parsing has left of it, and not what was sent. */
+    static boolean wasParsed(HttpServletRequest request, @Nullable String contentType, long size) {
+        return request.getAttribute(RAW) == null && isForm(contentType) && size != request.getContentLengthLong();
     }
 
     private static boolean isFormForSpool(HttpServletRequest request, SpoolHandlers handlers) {
-        return (isForm(request) || StringUtils.startsWithIgnoreCase(request.getContentType(), "multipart/"))
-                && handlers.willSpool(request);
+        return isForm(request.getContentType()) && handlers.willSpool(request);
     }
 
-    private static boolean isForm(HttpServletRequest request) {
-        return StringUtils.startsWithIgnoreCase(request.getContentType(), APPLICATION_FORM_URLENCODED_VALUE);
+    private static boolean isForm(@Nullable String contentType) {
+        return StringUtils.startsWithIgnoreCase(contentType, APPLICATION_FORM_URLENCODED_VALUE)
+                || StringUtils.startsWithIgnoreCase(contentType, "multipart/");
     }
 
     /** A filter may have had the form parsed already. Jetty does that without touching the stream. */

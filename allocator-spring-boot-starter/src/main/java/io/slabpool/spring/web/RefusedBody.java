@@ -2,7 +2,6 @@ package io.slabpool.spring.web;
 
 import static org.springframework.web.context.request.RequestAttributes.SCOPE_REQUEST;
 
-import jakarta.servlet.RequestDispatcher;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -22,6 +21,7 @@ final class RefusedBody {
     static final int MOST_DROPPED = 256 << 20;
 
     private static final String CAUSE = RefusedBody.class.getName();
+    private static final String JETTY_SEND_ERROR = "org.eclipse.jetty.server.error_status";
     private static final Duration LINGER = Duration.ofSeconds(10);
 
     private RefusedBody() {}
@@ -68,9 +68,7 @@ final class RefusedBody {
 
     /** Returns false if an error page or a filter has yet to send it: a client may send no more until it has it all. */
     private static boolean finishAnswer(HttpServletRequest request, HttpServletResponse response) throws IOException {
-        if (response.getStatus() < 400
-                || request.getAttribute(RequestDispatcher.ERROR_STATUS_CODE) != null
-                || request.isAsyncStarted()) {
+        if (response.getStatus() < 400 || request.getAttribute(JETTY_SEND_ERROR) != null || request.isAsyncStarted()) {
             return false;
         }
         response.getOutputStream().close();

@@ -5,6 +5,7 @@ import io.slabpool.Spool;
 import io.slabpool.SpoolOverflowException;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
 import org.springframework.http.converter.HttpMessageNotReadableException;
@@ -23,7 +24,8 @@ final class ServerSpoolConverter extends SpoolConverter {
         try {
             Spool body = super.readInternal(type, message);
             exchange.adopt(body);
-            if (RawFormFilter.isRebuilt(Exchange.currentRequest(), body.size())) {
+            String contentType = message.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE);
+            if (RawFormFilter.wasParsed(Exchange.currentRequest(), contentType, body.size())) {
                 throw new HttpMessageNotReadableException(
                         "This body was parsed as a form before it could be read into a Spool, by a filter that asked for"
                                 + " a parameter or for a functional endpoint. Send it with another Content-Type",

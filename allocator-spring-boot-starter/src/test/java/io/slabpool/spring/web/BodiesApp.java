@@ -33,6 +33,7 @@ import org.springframework.web.bind.annotation.PostMapping;
 import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
+import org.springframework.web.bind.annotation.RequestPart;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.context.request.RequestContextHolder;
 import org.springframework.web.context.request.async.DeferredResult;
@@ -121,8 +122,8 @@ class BodiesApp {
         }
 
         @PostMapping(path = "/digest", consumes = "multipart/form-data", headers = "Parts")
-        String part(MultipartFile file) {
-            return "part of " + file.getSize();
+        String part(MultipartFile file, @RequestPart("file") Spool copy) {
+            return "part of " + file.getSize() + ", spooled " + copy.size();
         }
 
         @PostMapping("/entity")

@@ -48,6 +48,8 @@ abstract class ServerContract {
     private static final int POOL = 32 << 20;
     private static final String FORM = "application/x-www-form-urlencoded";
     private static final String MULTIPART = "multipart/form-data; boundary=x";
+    private static final String ONE_PART =
+            "--x\r\nContent-Disposition: form-data; name=file; filename=a\r\n\r\nabc\r\n--x--\r\n";
 
     private final HttpClient client =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
@@ -67,6 +69,9 @@ abstract class ServerContract {
                 "allocator.pools.http.max-size=" + POOL,
                 "spring.mvc.async.request-timeout=3s",
                 "server.tomcat.accept-count=300",
+                "server.tomcat.connection-timeout=5m", // so that a server which waits for a client fails the test
+                "server.jetty.connection-idle-timeout=5m",
+                "server.shutdown=immediate",
                 "logging.level.org.springframework.web=error",
                 "logging.level.org.apache=off",
                 "logging.level.org.eclipse.jetty=off");
@@ -133,18 +138,17 @@ abstract class ServerContract {
 
     @Test
     void formsAndPartsForOtherHandlersAreStillParsed() throws Exception {
-        byte[] part = ascii("--x\r\nContent-Disposition: form-data; name=file; filename=a\r\n\r\nabc\r\n--x--\r\n");
         HttpRequest.Builder put =
                 request("/files/form").header("Content-Type", FORM).PUT(BodyPublishers.ofString("name=Eve"));
         HttpRequest.Builder parts = request("/digest")
                 .headers("Content-Type", MULTIPART, "Parts", "1")
-                .POST(BodyPublishers.ofByteArray(part));
+                .POST(BodyPublishers.ofString(ONE_PART));
 
         assertThat(text(send(put))).isEqualTo("hello Eve");
         assertThat(text(post("/files/form", FORM, ascii("name=Ada")))).isEqualTo("hello Ada");
         assertThat(text(post("/files/search", FORM, ascii("q=pools")))).isEqualTo("found pools");
         assertThat(text(post("/files/login", FORM, ascii("user=Ada")))).isEqualTo("welcome Ada");
-        assertThat(text(send(parts))).isEqualTo("part of 3");
+        assertThat(text(send(parts))).isEqualTo("part of 3, spooled 3");
     }
 
     @Test
@@ -160,6 +164,7 @@ abstract class ServerContract {
     void aFormThatHasBeenParsedIsRefusedUnlessItCanBeRebuilt(String path) throws Exception {
         assertThat(post(path, FORM, ascii("user=Ada&token=1")).statusCode()).isEqualTo(200);
         assertThat(post(path, FORM, ascii("{\"a\": 1}")).statusCode()).isEqualTo(400);
+        assertThat(post(path, MULTIPART, ascii(ONE_PART)).statusCode()).isEqualTo(400);
     }
 
     @Test

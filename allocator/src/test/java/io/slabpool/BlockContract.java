@@ -66,7 +66,7 @@ interface BlockContract extends Contract {
 
     @Test
     default void theBlockFreedLastIsReusedFirstAndStillHoldsItsBytes() {
-        assumeTrue(usesOneCache());
+        assumeTrue(usesOneCache(), "A virtual thread may move from one core's cache to another");
         Client client = open();
         List<Block> blocks = client.allocate(64); // enough to earn a cache
         blocks.forEach(block -> block.bytes().fill((byte) 7));
@@ -83,7 +83,7 @@ interface BlockContract extends Contract {
 
     @Test
     default void slotsComeBackInAddressOrderHoweverScrambledTheFrees() {
-        assumeTrue(usesOneCache());
+        assumeTrue(usesOneCache(), "A virtual thread may move from one core's cache to another");
         Client client = open();
         List<Block> blocks = client.allocate(60).subList(1, 60);
         Collections.shuffle(blocks, new Random(1));

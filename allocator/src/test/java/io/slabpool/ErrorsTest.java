@@ -220,14 +220,13 @@ class ErrorsTest {
     }
 
     @Test
-    @EnabledOnOs(OS.LINUX)
     void theHousekeeperOutlivesAFullHeap() throws Exception {
         assertThat(Jvm.runMain(scratch, FullHeap.class, NATIVE, "-Xmx16m", "-XX:+UseSerialGC"))
                 .contains("released");
     }
 
     @Test
-    @EnabledOnOs(value = OS.LINUX, architectures = "amd64")
+    @EnabledOnOs(value = OS.LINUX, architectures = "amd64", disabledReason = "It installs a seccomp filter")
     void aSandboxMayForbidMembarrierAfterStartup() throws Exception {
         assertThat(Jvm.runMain(scratch, Sandboxed.class, NATIVE)).contains("trimmed");
     }

@@ -134,7 +134,7 @@ class ForkedJvmTest {
     }
 
     @Test
-    @EnabledOnOs(OS.LINUX)
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "It needs ulimit -v")
     void underALimitOnAddressesClosedPoolsMakeRoomForNewOnes() throws Exception {
         String output = Jvm.runMain(
                 scratch,

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Address space is free. Only what is used may cost anything. */
-@EnabledOnOs(OS.LINUX)
+@EnabledOnOs(value = OS.LINUX, disabledReason = "It reserves terabytes")
 @NeedsNativeAccess
 class HugePoolTest extends PoolTest {
 

@@ -82,7 +82,7 @@ class LargeBlockTest extends PoolTest {
 
     @ParameterizedTest(name = "by {0} bytes")
     @ValueSource(longs = {1, 100_000, 10 * MIB})
-    @EnabledOnOs(OS.LINUX)
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "It asks the kernel what is resident")
     @NeedsSpareAddresses
     void aBlockWithANeighbourGrowsThoughTwoCopiesWouldNotFit(long more) {
         ScriptedBackEnd os = new ScriptedBackEnd();

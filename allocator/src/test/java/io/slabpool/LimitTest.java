@@ -45,7 +45,7 @@ class LimitTest extends PoolTest {
 
     @ParameterizedTest(name = "{0} bytes, then {1}")
     @CsvSource({"300, 2000", "1000, 64", "5000, 100000", "300, 3000000"})
-    @EnabledOnOs(OS.LINUX)
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "It asks the kernel what is resident")
     @NeedsSpareAddresses
     void scatteredSurvivorsLeaveMostOfThePoolToOtherSizes(long first, long second) {
         VariablePool pool = poolOf(32 * MIB);

@@ -47,7 +47,7 @@ class ManyCoresTest extends PoolTest {
     @Test
     @NeedsNativeAccess
     void collisionsSpreadAClassUntilTheNextSweep() {
-        assumeTrue(Cores.IN_USE > 1);
+        assumeTrue(Cores.IN_USE > 1, "It needs two cores");
         long[] handles =
                 LongStream.generate(() -> pool.allocate(KIB)).limit(100).toArray();
         assertThat(Shards.isSpread(kibibytes)).isFalse();

@@ -28,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** What the kernel says, not what the statistics say. The real housekeeper does the work. */
-@EnabledOnOs(OS.LINUX)
+@EnabledOnOs(value = OS.LINUX, disabledReason = "It asks the kernel what is resident")
 @NeedsNativeAccess
 class ResidencyTest extends PoolTest {
 

@@ -86,7 +86,7 @@ class StoreExpiryTest extends StoreFixture {
         assertThat(store.stats().expirations()).isEqualTo(Math.ceilDiv(20 * MIB, 200));
     }
 
-    @EnabledOnOs(OS.LINUX)
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "It asks the kernel what is resident")
     @ParameterizedTest
     @CsvSource({"200, 200", "1024, 1024", "256, 2048"})
     @NeedsNativeAccess

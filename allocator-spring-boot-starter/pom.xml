@@ -64,6 +64,11 @@
       <optional>true</optional>
     </dependency>
     <dependency>
+      <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
       <!-- This and spring-test are for the leak check. Being optional, they never reach an application. -->
       <groupId>org.junit.jupiter</groupId>
       <artifactId>junit-jupiter-api</artifactId>
@@ -257,6 +262,8 @@
               <!-- Public only for the starter's other packages. -->
               <exclude>io.slabpool.spring.properties</exclude>
               <exclude>io.slabpool.spring.usage</exclude>
+              <!-- Public only for a service loader. -->
+              <exclude>io.slabpool.spring.web.SpoolJsonGuard</exclude>
               <!-- The release's records inside a package-private interface, which only their class files call public. -->
               <exclude>io.slabpool.spring.autoconfigure.Place$*</exclude>
             </excludes>

@@ -49,6 +49,7 @@ class ArchitectureTest {
         "io.grpc.., netty",
         "org.springframework.web.., web",
         "jakarta.servlet.., web",
+        "tools.jackson.., web",
         "org.apache.coyote.., web",
         "org.springframework.boot.health.., health"
     })
@@ -79,7 +80,8 @@ class ArchitectureTest {
                         "SlabByteBufAllocator",
                         "PoolBuilderCustomizer",
                         "AllocatorAutoConfiguration",
-                        // No API, as their package says.
+                        // No API, as they or their package say.
+                        "SpoolJsonGuard",
                         "AllocatorConfigurationException",
                         "NamedPool",
                         "Names",

@@ -9,6 +9,7 @@ import jakarta.servlet.AsyncListener;
 import jakarta.servlet.http.HttpServletRequest;
 import java.lang.ref.Cleaner;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpEntity;
@@ -51,7 +52,8 @@ final class Exchange implements AsyncListener {
     /** Returns the spool that a controller's result is or holds, if any. */
     static @Nullable Spool spoolIn(@Nullable Object result) {
         Object body = result instanceof HttpEntity<?> entity ? entity.getBody() : result;
-        return body instanceof Spool spool ? spool : null;
+        Object content = body instanceof Optional<?> optional ? optional.orElse(null) : body;
+        return content instanceof Spool spool ? spool : null;
     }
 
     /** Closes the spool in a body or a result when the exchange ends, or now if it has ended. */

@@ -10,6 +10,8 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.servlet.filter.OrderedFormContentFilter;
+import org.springframework.http.HttpInputMessage;
+import org.springframework.http.converter.HttpMessageNotReadableException;
 import org.springframework.util.StringUtils;
 import org.springframework.web.filter.OncePerRequestFilter;
 
@@ -46,9 +48,17 @@ final class RawFormFilter extends OncePerRequestFilter {
         return false;
     }
 
-    /** Returns whether a body of that type and size is what parsing has left of it, and not what was sent. */
-    static boolean wasParsed(HttpServletRequest request, @Nullable String contentType, long size) {
-        return request.getAttribute(RAW) == null && isForm(contentType) && size != request.getContentLengthLong();
+    /** Returns whether this filter has failed to keep such a body whole. */
+    static boolean wasParsed(HttpServletRequest request, @Nullable String contentType) {
+        return isForm(contentType) && request.getAttribute(RAW) == null;
+    }
+
+    /** Spring would rebuild a form from its fields, but seldom as the same bytes. */
+    static HttpMessageNotReadableException bytesAreLost(HttpInputMessage message) {
+        return new HttpMessageNotReadableException(
+                "This body was parsed as a form before it could be read into a Spool, as happens when a filter asks for"
+                        + " a parameter. Send it with another Content-Type",
+                message);
     }
 
     private static boolean isFormForSpool(HttpServletRequest request, SpoolHandlers handlers) {
@@ -63,6 +73,7 @@ final class RawFormFilter extends OncePerRequestFilter {
     /** A filter may have had the form parsed already. Jetty does that without touching the stream. */
     private static boolean isUnread(HttpServletRequest request) throws IOException {
         return request.getAttribute("org.eclipse.jetty.server.FormFields") == null
+                && request.getAttribute("org.eclipse.jetty.http.MultiPartFormData") == null
                 && !request.getInputStream().isFinished();
     }
 

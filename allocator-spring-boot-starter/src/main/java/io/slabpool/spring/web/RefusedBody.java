@@ -32,11 +32,12 @@ final class RefusedBody {
         HttpServletRequest request = attributes.getRequest();
         HttpServletResponse response = attributes.getResponse();
         request.setAttribute(CAUSE, cause);
-        if (response != null && request.getProtocol().startsWith("HTTP/1")) { // HTTP/2 can stop a single stream
+        if (response != null && request.getProtocol().startsWith("HTTP/1")) {
             response.setHeader(HttpHeaders.CONNECTION, "close");
-            if (request.getServletContext().getServerInfo().startsWith("jetty")) { // Tomcat is told to do it itself
-                attributes.registerDestructionCallback(CAUSE, () -> linger(request, response), SCOPE_REQUEST);
-            }
+        }
+        // Tomcat is told to do it itself.
+        if (response != null && request.getServletContext().getServerInfo().startsWith("jetty")) {
+            attributes.registerDestructionCallback(CAUSE, () -> linger(request, response), SCOPE_REQUEST);
         }
         return cause;
     }

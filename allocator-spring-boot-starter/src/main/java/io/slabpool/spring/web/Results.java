@@ -1,7 +1,5 @@
 package io.slabpool.spring.web;
 
-import io.slabpool.Spool;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
@@ -37,11 +35,6 @@ final class Results extends DeferredResultMethodReturnValueHandler implements As
     public boolean isAsyncReturnValue(@Nullable Object result, MethodParameter returnType) {
         if (!(RequestContextHolder.getRequestAttributes() instanceof ServletRequestAttributes)) {
             return false; // the application has cleared it, as some task decorators do
-        }
-        if (result instanceof Optional<?> optional && optional.orElse(null) instanceof Spool spool) {
-            Exchange.current().adopt(spool);
-            throw new IllegalStateException(
-                    "An Optional<Spool> cannot be a result: return ResponseEntity.of(optional)");
         }
         if (result instanceof CompletionStage<?> stage) {
             stage.thenAccept(Exchange.current()::adopt);

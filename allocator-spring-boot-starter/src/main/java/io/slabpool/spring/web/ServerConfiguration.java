@@ -43,7 +43,7 @@ class ServerConfiguration {
             @Override
             public void addInterceptors(InterceptorRegistry registry) {
                 bodies.ifAvailable(
-                        found -> registry.addInterceptor(new LengthCheck(found)).order(Ordered.LOWEST_PRECEDENCE));
+                        found -> registry.addInterceptor(new HeadCheck(found)).order(Ordered.LOWEST_PRECEDENCE));
             }
 
             @Override

@@ -8,7 +8,6 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.http.HttpHeaders;
 import org.springframework.http.HttpInputMessage;
 import org.springframework.http.HttpOutputMessage;
-import org.springframework.http.converter.HttpMessageNotReadableException;
 import org.springframework.http.server.ServletServerHttpResponse;
 
 /** On the server, the spools are the starter's to close. */
@@ -20,17 +19,14 @@ final class ServerSpoolConverter extends SpoolConverter {
 
     @Override
     protected Spool readInternal(Class<? extends Spool> type, HttpInputMessage message) throws IOException {
+        String contentType = message.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE);
+        if (RawFormFilter.wasParsed(Exchange.currentRequest(), contentType)) {
+            throw RawFormFilter.bytesAreLost(message);
+        }
         Exchange exchange = Exchange.current();
         try {
             Spool body = super.readInternal(type, message);
             exchange.adopt(body);
-            String contentType = message.getHeaders().getFirst(HttpHeaders.CONTENT_TYPE);
-            if (RawFormFilter.wasParsed(Exchange.currentRequest(), contentType, body.size())) {
-                throw new HttpMessageNotReadableException(
-                        "This body was parsed as a form before it could be read into a Spool, by a filter that asked for"
-                                + " a parameter or for a functional endpoint. Send it with another Content-Type",
-                        message);
-            }
             return body;
         } catch (SpoolOverflowException | PoolExhaustedException e) {
             throw RefusedBody.because(e);

@@ -112,6 +112,16 @@ class RestClientBodiesTest {
         }
     }
 
+    @Test
+    void aClientThatKnowsNoSpoolsFailsRatherThanSendEmptyJson() {
+        RestClient plain = RestClient.create("http://127.0.0.1:" + Apps.port(server));
+        try (Spool sent = BodiesApp.spool(pool, new byte[1])) {
+            assertThatThrownBy(() ->
+                            plain.post().uri("/digest").body(sent).retrieve().toBodilessEntity())
+                    .hasStackTraceContaining("A Spool cannot be written as JSON");
+        }
+    }
+
     private static Spool download(int size) {
         return client.get().uri("/download?size=" + size).retrieve().body(Spool.class);
     }

@@ -33,9 +33,12 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ConfigurableApplicationContext;
 
 /** What spools do on any server. One application serves every test, and each must leave its pool empty. */
@@ -72,7 +75,6 @@ abstract class ServerContract {
                 "server.tomcat.connection-timeout=5m", // so that a server which waits for a client fails the test
                 "server.jetty.connection-idle-timeout=5m",
                 "server.shutdown=immediate",
-                "logging.level.org.springframework.web=error",
                 "logging.level.org.apache=off",
                 "logging.level.org.eclipse.jetty=off");
         pool = app.getBean(VariablePool.class);
@@ -160,11 +162,17 @@ abstract class ServerContract {
     }
 
     @ParameterizedTest
+    @ExtendWith(OutputCaptureExtension.class)
     @ValueSource(strings = {"/files/checked", "/functional"})
-    void aFormThatHasBeenParsedIsRefusedUnlessItCanBeRebuilt(String path) throws Exception {
-        assertThat(post(path, FORM, ascii("user=Ada&token=1")).statusCode()).isEqualTo(200);
-        assertThat(post(path, FORM, ascii("{\"a\": 1}")).statusCode()).isEqualTo(400);
+    void aFormThatHasBeenParsedIsRefusedRatherThanRebuilt(String path, CapturedOutput log) throws Exception {
+        for (String query : List.of("", "?user=Ada")) {
+            assertThat(post(path + query, FORM, ascii("a=1&b=2&a=%2f")).statusCode())
+                    .isEqualTo(400);
+        }
         assertThat(post(path, MULTIPART, ascii(ONE_PART)).statusCode()).isEqualTo(400);
+        assertThat(log.getOut().lines())
+                .filteredOn(line -> line.contains("parsed as a form"))
+                .hasSize(3);
     }
 
     @Test

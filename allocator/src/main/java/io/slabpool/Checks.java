@@ -29,7 +29,7 @@ final class Checks {
 
     static long newMaxSize(Engine pool, long bytes) {
         Geometry geometry = pool.settings.geometry();
-        long step = geometry.hasHugePages() ? geometry.backEnd().pageSize() : 1;
+        long step = geometry.maxSizeStep();
         long least = Math.max(geometry.slotSize(), step);
         long most = pool.memory.byteSize();
         if (bytes < least || bytes > most || bytes % step != 0) {

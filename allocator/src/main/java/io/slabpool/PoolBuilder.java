@@ -179,7 +179,7 @@ public abstract class PoolBuilder<B extends PoolBuilder<B>> {
             pool.tenant.moveTo(home.pressure);
         }
         if (container == null) {
-            pool.tuning.warnIfOverpromised(maxSize);
+            pool.tuning.warnIfOverpromised();
         }
         return pool;
     }

@@ -150,7 +150,7 @@ public final class SizeAdvisor {
     }
 
     private long step() {
-        return classes.geometry().hasHugePages() ? classes.geometry().backEnd().pageSize() : 1;
+        return classes.geometry().maxSizeStep();
     }
 
     /** Those with the most hits to gain come first. */

@@ -53,15 +53,17 @@ public final class Tuning {
         trimTo(bytes);
         sizeAdvisor.restart();
         Housekeeper.wake();
-        warnIfOverpromised(more);
+        if (more > 0) {
+            warnIfOverpromised();
+        }
     }
 
-    /** Follows a gain of so many bytes of {@code max-size}, and warns if the container cannot hold them. */
-    public void warnIfOverpromised(long bytes) {
+    /** Follows a gain of {@code max-size}, and warns if the container cannot hold it. */
+    public void warnIfOverpromised() {
         pool.tenant.container().ifPresent(container -> {
             long memory = container.cgroup.memory();
             long promised = container.promisedBytes();
-            if (bytes > 0 && promised > memory) {
+            if (promised > memory) {
                 Log.warn(Messages.overpromised(pool.name(), promised, memory));
             }
         });

@@ -1,5 +1,7 @@
 package io.slabpool.leak;
 
+import static io.slabpool.support.Bits.GOLDEN_RATIO;
+
 import io.slabpool.os.PollingLock;
 import io.slabpool.support.StackRoom;
 import java.lang.StackWalker.StackFrame;
@@ -21,7 +23,6 @@ final class Sites {
 
     private static final int MAX_SITES = 4096;
     private static final int FRAMES = 16;
-    private static final long MIXER = 0x9E3779B97F4A7C15L;
     private static final StackWalker WALKER = StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE);
 
     static {
@@ -40,8 +41,8 @@ final class Sites {
         List<StackFrame> callers = WALKER.walk(Sites::callers);
         long hash = 0;
         for (StackFrame frame : callers) {
-            hash = (hash + frame.getClassName().hashCode()) * MIXER;
-            hash = (hash + frame.getMethodName().hashCode()) * MIXER + frame.getByteCodeIndex();
+            hash = (hash + frame.getClassName().hashCode()) * GOLDEN_RATIO;
+            hash = (hash + frame.getMethodName().hashCode()) * GOLDEN_RATIO + frame.getByteCodeIndex();
         }
         Long key = hash;
         Character known = lock.<@Nullable Character>holding(

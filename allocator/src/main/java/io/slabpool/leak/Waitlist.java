@@ -1,5 +1,7 @@
 package io.slabpool.leak;
 
+import static io.slabpool.support.Bits.GOLDEN_RATIO;
+
 import io.slabpool.os.Fences;
 import io.slabpool.support.Fields;
 import java.lang.invoke.MethodHandles;
@@ -29,7 +31,6 @@ public final class Waitlist {
     /** Enough cache lines that cores seldom share one. */
     private static final int PLACE_BITS = 13;
 
-    private static final long MIXER = 0x9E3779B97F4A7C15L;
     private static final VarHandle TABLE = Fields.handle(MethodHandles.lookup(), "table", Member[].class);
     private static final VarHandle ENTRY = MethodHandles.arrayElementVarHandle(Member[].class);
 
@@ -45,7 +46,7 @@ public final class Waitlist {
     /** Returns false if that takes more than a write, and the caller must call {@link #add}. */
     public boolean tryAdd(Member member, long offset) {
         @Nullable Member[] places = table;
-        int index = (int) ((offset * MIXER) >>> (Long.SIZE - PLACE_BITS));
+        int index = (int) ((offset * GOLDEN_RATIO) >>> (Long.SIZE - PLACE_BITS));
         if (places == null || places[index] != null) {
             return false;
         }

@@ -36,6 +36,11 @@ public record Geometry(
         return !backEnd.equals(backEnd.withOrdinaryPages());
     }
 
+    /** Returns what {@code max-size} must be a multiple of. */
+    public long maxSizeStep() {
+        return hasHugePages() ? backEnd.pageSize() : 1;
+    }
+
     long smallestStride() {
         return Bits.alignUp(isFixed() ? slotSize : SizeLadder.SMALLEST, alignment);
     }

@@ -1,5 +1,7 @@
 package io.slabpool.store;
 
+import static io.slabpool.support.Bits.GOLDEN_RATIO;
+
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -16,7 +18,6 @@ record KeyHash(long seed) {
     static final long END = 1L << BITS;
 
     private static final VarHandle WORD = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
-    private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
 
     int of(byte[] key) {
         long secret = seed * GOLDEN_RATIO;

@@ -3,6 +3,9 @@ package io.slabpool.support;
 /** Arithmetic on powers of two. */
 public final class Bits {
 
+    /** 2^64 over the golden ratio. Multiplying by it spreads neighbouring numbers over the high bits. */
+    public static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
+
     private Bits() {}
 
     public static boolean isPowerOfTwo(long value) {

@@ -244,7 +244,8 @@ class PressureTest extends StoreFixture {
         VariablePool on = open(VariablePool.builder("adopted").maxSize(32 * MIB));
         Store kept = filled(off, 20 * MIB);
         Store shrunk = filled(on, 20 * MIB);
-        group.container().build().adopt(on);
+        Container watched = group.container().build();
+        watched.adopt(on);
 
         group.use(LIMIT);
 
@@ -252,6 +253,9 @@ class PressureTest extends StoreFixture {
         assertThat(shrunk.stats().usedBytes()).isLessThan(8 * MIB);
         assertThat(kept.stats().evictions()).isZero();
 
+        group.use(0); // a round that is under way may set a cap again, and lifts it only when it ends
+        eventually(() -> assertThat(watched.isUnderPressure()).isFalse());
+        assertThat(on.stats().pressureWithheldBytes()).isPositive();
         container.adopt(on);
         assertThat(on.stats().pressureWithheldBytes()).isZero();
     }

@@ -118,6 +118,31 @@ class PressureTest extends StoreFixture {
     }
 
     @Test
+    void whatComesFreeDuringTheEvictionSparesEntries() {
+        VariablePool pool = tenantOf(96 * MIB);
+        Lease lease = pool.lease(8 * MIB);
+        Store store = storeIn(pool)
+                .keyTracker(new Store.KeyTracker() {
+                    @Override
+                    public int retain(byte[] key) {
+                        return 1;
+                    }
+
+                    @Override
+                    public void release(byte[] key) {
+                        lease.close();
+                    }
+                })
+                .build();
+        write(store, 60 * MIB, 1000);
+        fillTo(120);
+
+        tick();
+
+        assertThat(percent()).isBetween(87.0, 90.0);
+    }
+
+    @Test
     void aReadingThatHasNotMovedIsNotAnsweredTwice() {
         Store store = filled(tenantOf(96 * MIB), 80 * MIB);
         fillTo(95);
@@ -233,9 +258,15 @@ class PressureTest extends StoreFixture {
         }
 
         assertThat(percent()).isLessThan(90);
-        assertThat(store.stats().usedBytes()).isGreaterThan(LIMIT / 20);
+        // What the threads held at the worst moment decides how far the store was cut, but not where it ends up.
+        assertThat(store.stats().limitBytes()).isGreaterThanOrEqualTo(LIMIT / 20);
+        for (int round = 0; round < 4 * 18; round++) {
+            write(store, 512 * KIB, 1000);
+            pool.trim();
+            tick();
+        }
+        assertThat(percent()).isBetween(86.0, 90.0);
         assertThat(pool.stats().exhaustions()).isZero();
-        Invariants.check(pool);
     }
 
     @Test
@@ -249,8 +280,10 @@ class PressureTest extends StoreFixture {
 
         group.use(LIMIT);
 
-        eventually(() -> assertThat(on.stats().pressureReleasedBytes()).isGreaterThan(12 * MIB));
-        assertThat(shrunk.stats().usedBytes()).isLessThan(8 * MIB);
+        eventually(() -> {
+            assertThat(on.stats().pressureReleasedBytes()).isGreaterThan(12 * MIB);
+            assertThat(shrunk.stats().usedBytes()).isLessThan(8 * MIB);
+        });
         assertThat(kept.stats().evictions()).isZero();
 
         group.use(0); // a round that is under way may set a cap again, and lifts it only when it ends

@@ -46,13 +46,26 @@ final class Relief {
         parts.forEach(part -> part.released += part.tenant.trim());
     }
 
+    /**
+     * Evicts until about that many more bytes have gone back. An eviction can free more than its own bytes, such as the
+     * vacancies that busy writers kept the last trim from closing. So the last quarter waits for what the rest has yielded.
+     */
     void evict(long bytes) {
-        long spare = parts.stream().mapToLong(part -> part.spare).sum();
+        long goal = releasedBytes() + bytes;
+        lowerCaps(bytes - bytes / 4);
+        lowerCaps(goal - releasedBytes());
+    }
+
+    private void lowerCaps(long bytes) {
+        double share =
+                (double) bytes / parts.stream().mapToLong(part -> part.spare).sum();
         for (Part part : parts) {
-            if (part.spare > 0) {
+            long cut = (long) (part.spare * Math.min(share, 1));
+            if (cut > 0) {
                 Tenant tenant = part.tenant;
-                tenant.stores.capAt(tenant.stores.cap() - (long) (part.spare * Math.min((double) bytes / spare, 1)));
-                part.evicted = tenant.stores.evictExcess();
+                tenant.stores.capAt(tenant.stores.cap() - cut);
+                part.spare -= cut;
+                part.evicted += tenant.stores.evictExcess();
                 part.released += tenant.trim();
             }
         }

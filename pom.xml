@@ -68,6 +68,7 @@
           <configuration>
             <argLine>${test.jvm.args}</argLine>
             <useModulePath>false</useModulePath>
+            <runOrder>alphabetical</runOrder>
           </configuration>
         </plugin>
         <plugin>
@@ -76,6 +77,7 @@
           <configuration>
             <argLine>${test.jvm.args}</argLine>
             <useModulePath>false</useModulePath>
+            <runOrder>alphabetical</runOrder>
           </configuration>
         </plugin>
         <plugin>

@@ -10,7 +10,10 @@ import io.slabpool.Container;
 import io.slabpool.Pool;
 import io.slabpool.spring.Cgroup;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -104,15 +107,22 @@ class ContainerPropertiesTest {
                 .run(_ -> assertThat(output).containsOnlyOnce("allocator.pressure keeps its earlier settings"));
     }
 
+    /** The engine logs through the JDK, which reaches the captured output only while some application bridges it. */
     @Test
-    void aMissingDirectoryGetsOneWarning(CapturedOutput output) {
+    void aMissingDirectoryGetsOneWarning() {
         Path missing = dir.resolve("missing");
-        starter()
-                .withPropertyValues("allocator.pressure.cgroup=" + missing, "allocator.pools.io.max-size=1%")
-                .run(context -> {
-                    assertThat(context.getBean(Container.class).isLimited()).isFalse();
-                    assertThat(output.getAll().lines().filter(line -> line.contains(missing.toString())))
-                            .hasSize(1);
-                });
+        List<String> logged = new CopyOnWriteArrayList<>();
+        Logger engine = Logger.getLogger("io.slabpool");
+        engine.setFilter(entry -> logged.add(entry.getMessage()));
+        try {
+            starter()
+                    .withPropertyValues("allocator.pressure.cgroup=" + missing, "allocator.pools.io.max-size=1%")
+                    .run(context -> assertThat(context.getBean(Container.class).isLimited())
+                            .isFalse());
+        } finally {
+            engine.setFilter(null);
+        }
+
+        assertThat(logged).filteredOn(line -> line.contains(missing.toString())).hasSize(1);
     }
 }

@@ -6,6 +6,7 @@ import static io.slabpool.spring.autoconfigure.Spelling.roughly;
 import io.slabpool.Pool;
 import io.slabpool.PoolStats;
 import io.slabpool.spring.PoolRegistry;
+import io.slabpool.spring.properties.Values;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.LongSupplier;
@@ -47,6 +48,7 @@ final class PoolReport implements BeanFactoryPostProcessor, SmartInitializingSin
         for (Pool pool : pools) {
             PoolStats stats = pool.stats();
             log.info(describe(pool.name(), stats));
+            Values.warnIfUnitIsMissing("The max-size of pool '" + pool.name() + "'", stats.maxBytes());
             limits += stats.maxBytes();
         }
         long memory = containerLimit.getAsLong();

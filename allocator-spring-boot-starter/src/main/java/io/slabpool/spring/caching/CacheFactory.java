@@ -76,7 +76,7 @@ final class CacheFactory {
                 .clock(clock)
                 .timeToLive(timeToLive)
                 .timeToIdle(timeToIdle)
-                .maxSize(own.maxSize() == null ? Long.MAX_VALUE : own.maxSize().toBytes())
+                .maxSize(own.maxBytes())
                 .maxEntries(keepsNothing ? 0 : requireNonNullElse(own.maxEntries(), Long.MAX_VALUE));
     }
 

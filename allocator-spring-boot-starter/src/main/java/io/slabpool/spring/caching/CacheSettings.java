@@ -1,9 +1,12 @@
 package io.slabpool.spring.caching;
 
+import static java.util.Objects.requireNonNull;
+
 import io.slabpool.spring.properties.AllocatorConfigurationException;
+import io.slabpool.spring.properties.Values;
 import java.time.Duration;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
+import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
 /**
@@ -11,7 +14,7 @@ import org.springframework.util.unit.DataSize;
  *
  * @param timeToLive How long after it was written an entry expires. With 0, it never does.
  * @param timeToIdle How long after it was last read or written an entry expires. With 0, it never does.
- * @param maxSize Most memory that this cache may take.
+ * @param maxSize Most memory that this cache may take, such as 64MB or 1.5GB.
  * @param maxEntries Most entries that this cache may hold.
  * @param serializer How values other than strings and byte arrays are turned into bytes.
  * @param onHeap Whether to leave this cache to plain Caffeine, on the heap.
@@ -19,7 +22,7 @@ import org.springframework.util.unit.DataSize;
 record CacheSettings(
         @Nullable Duration timeToLive,
         @Nullable Duration timeToIdle,
-        @Nullable DataSize maxSize,
+        @Nullable String maxSize,
         @Nullable Long maxEntries,
         @Nullable Serializer serializer,
         @Nullable Boolean onHeap) {
@@ -32,6 +35,10 @@ record CacheSettings(
     }
 
     static final CacheSettings NONE = new CacheSettings(null, null, null, null, null, null);
+
+    CacheSettings {
+        maxSize = StringUtils.hasText(maxSize) ? maxSize : null;
+    }
 
     CacheSettings orElse(CacheSettings other) {
         return new CacheSettings(
@@ -47,18 +54,20 @@ record CacheSettings(
         return Boolean.TRUE.equals(onHeap);
     }
 
+    /** Reads the size in every spelling that a pool's sizes may have, which Boot's converter would not. */
+    long maxBytes() {
+        return maxSize == null
+                ? Long.MAX_VALUE
+                : Values.read(maxSize, DataSize.class).toBytes();
+    }
+
     /** Stops startup for a value out of range, or one that needs a missing library. */
     void check(String prefix) {
         String delay = "a duration such as 10m, or 0 for no expiry";
         refuseIf(timeToLive != null && timeToLive.isNegative(), prefix + ".time-to-live", delay);
         refuseIf(timeToIdle != null && timeToIdle.isNegative(), prefix + ".time-to-idle", delay);
-        refuseIf(maxSize != null && maxSize.toBytes() <= 0, prefix + ".max-size", "a positive size such as 64MB");
+        checkMaxSize(prefix + ".max-size");
         refuseIf(maxEntries != null && maxEntries <= 0, prefix + ".max-entries", "1 or more");
-        if (maxSize != null && maxSize.toKilobytes() == 0) {
-            LogFactory.getLog("io.slabpool.spring")
-                    .warn(prefix + ".max-size is " + maxSize.toBytes()
-                            + " bytes, which holds next to nothing. Give the unit, as in 64MB.");
-        }
         if (serializer == Serializer.FORY) {
             Library.FORY.require(prefix + ".serializer");
         }
@@ -68,10 +77,25 @@ record CacheSettings(
         }
     }
 
+    private void checkMaxSize(String property) {
+        long bytes;
+        try {
+            bytes = maxBytes();
+        } catch (IllegalArgumentException e) {
+            throw refusal(property, requireNonNull(e.getMessage()));
+        }
+        refuseIf(bytes == 0, property, "a positive size such as 64MB");
+        Values.warnIfUnitIsMissing(property, bytes);
+    }
+
     private static void refuseIf(boolean invalid, String property, String expected) {
         if (invalid) {
-            throw new AllocatorConfigurationException(
-                    "Invalid value for " + property, "Change " + property + ": it must be " + expected + ".", null);
+            throw refusal(property, expected);
         }
+    }
+
+    private static AllocatorConfigurationException refusal(String property, String expected) {
+        return new AllocatorConfigurationException(
+                "Invalid value for " + property, "Change " + property + ": it must be " + expected + ".", null);
     }
 }

@@ -9,7 +9,6 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.DefaultValue;
-import org.springframework.util.unit.DataSize;
 
 /**
  * The properties under {@code allocator.caching}.
@@ -17,7 +16,7 @@ import org.springframework.util.unit.DataSize;
  * @param pool Name of the variable pool that Spring's caches keep their entries in.
  * @param timeToLive How long after it was written an entry expires. By default, or with 0, it never does.
  * @param timeToIdle How long after it was last read or written an entry expires. By default, or with 0, it never does.
- * @param maxSize Most memory that each cache may take. By default only the pool limits it.
+ * @param maxSize Most memory that each cache may take, such as 64MB or 1.5GB. By default only the pool limits it.
  * @param maxEntries Most entries that each cache may hold. By default there is no such limit.
  * @param serializer How values other than strings and byte arrays are turned into bytes. By default with the
  *     CacheValueSerializer bean, or without one with Java serialization.
@@ -29,7 +28,7 @@ record CachingProperties(
         @Nullable String pool,
         @Nullable Duration timeToLive,
         @Nullable Duration timeToIdle,
-        @Nullable DataSize maxSize,
+        @Nullable String maxSize,
         @Nullable Long maxEntries,
         @Nullable Serializer serializer,
         @Nullable Boolean onHeap,

@@ -12,6 +12,7 @@ import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.logging.LogFactory;
 import org.springframework.format.annotation.DurationFormat;
 import org.springframework.util.unit.DataSize;
 
@@ -26,9 +27,10 @@ public final class Values {
 
     private static final long HUGE_PAGE = 2 << 20;
 
+    private static final long LEAST_LIKELY_LIMIT = 1024;
     private static final String WHOLE = "\\d[\\d_]*";
-    private static final Pattern BYTES = Pattern.compile("(" + WHOLE + ") ?b?");
-    private static final Pattern SCALED = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?([kmgt])i?b?");
+    private static final Pattern BYTES = Pattern.compile("\\+?(" + WHOLE + ") ?b?");
+    private static final Pattern SCALED = Pattern.compile("\\+?(" + WHOLE + "(?:\\.\\d+)?) ?([kmgt])i?b?");
     private static final Pattern DELAY = Pattern.compile("(" + WHOLE + "(?:\\.\\d+)?) ?(ns|us|ms|s|m|h|d)");
     /** YAML hands over 0.0005 as 5.0E-4. */
     private static final Pattern SHARE = Pattern.compile("(\\d*\\.?\\d+(?:e-\\d{1,3})?) ?(%?)");
@@ -65,6 +67,14 @@ public final class Values {
         }
         long bytes = percentOf(text, limit.getAsLong());
         return hugePages ? bytes - bytes % HUGE_PAGE : bytes;
+    }
+
+    /** Warns of a limit so small that whoever wrote it probably meant megabytes. */
+    public static void warnIfUnitIsMissing(String limit, long bytes) {
+        if (bytes < LEAST_LIKELY_LIMIT) {
+            LogFactory.getLog("io.slabpool.spring")
+                    .warn(limit + " is " + bytes + " bytes, which holds next to nothing. Give the unit, as in 64MB.");
+        }
     }
 
     /** Returns as much of a text as a message should repeat. */

@@ -42,7 +42,6 @@ import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
 import org.springframework.cache.support.NoOpCacheManager;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
-import org.springframework.util.unit.DataSize;
 import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
@@ -189,10 +188,20 @@ class AllocatorCachingAutoConfigurationTest {
 
     @Test
     void aSizeWithoutItsUnitGetsAWarning(CapturedOutput output) {
-        on.withPropertyValues("allocator.caching.max-size=64")
+        on.withPropertyValues("allocator.caching.max-size=64", "allocator.pools.values.max-size=288")
                 .run(context -> assertThat(context).hasNotFailed());
 
-        assertThat(output).contains("allocator.caching.max-size is 64 bytes");
+        assertThat(output).contains("allocator.caching.max-size is 64 bytes", "pool 'values' is 288 bytes");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"2MB, 2097152", "+2MB, 2097152", "2 MiB, 2097152", "1.5m, 1572864", "4096, 4096", "'', 3145728"})
+    void aCachesSizeMayBeSpelledAsAPoolsIs(String size, long bytes) {
+        on.withPropertyValues("allocator.caching.max-size=3MB", "allocator.caching.caches.books.max-size=" + size)
+                .run(context -> assertThat(context.getBean(CachingProperties.class)
+                                .settingsOf("books")
+                                .maxBytes())
+                        .isEqualTo(bytes));
     }
 
     @Test
@@ -221,12 +230,12 @@ class AllocatorCachingAutoConfigurationTest {
                 .run(context -> {
                     CachingProperties properties = context.getBean(CachingProperties.class);
                     Duration usual = Duration.ofMinutes(10);
-                    DataSize size = DataSize.ofMegabytes(2);
+                    String size = "2MB";
                     assertThat(properties.settingsOf("other"))
                             .isEqualTo(new CacheSettings(usual, null, size, null, null, null));
                     assertThat(properties.settingsOf("userProfiles"))
-                            .isEqualTo(new CacheSettings(
-                                    usual, Duration.ofMinutes(1), DataSize.ofMegabytes(1), 5L, Serializer.FORY, null));
+                            .isEqualTo(
+                                    new CacheSettings(usual, Duration.ofMinutes(1), "1MB", 5L, Serializer.FORY, null));
                     assertThat(properties.settingsOf("price-list"))
                             .isEqualTo(new CacheSettings(Duration.ofSeconds(5), null, size, null, null, true));
                     assertThat(properties.settingsOf("com.shop.Order").timeToLive())
@@ -234,7 +243,7 @@ class AllocatorCachingAutoConfigurationTest {
 
                     PoolCache orders =
                             (PoolCache) context.getBean(CacheManager.class).getCache("com.shop.Order");
-                    assertThat(orders.store.stats().limitBytes()).isEqualTo(size.toBytes());
+                    assertThat(orders.store.stats().limitBytes()).isEqualTo(2 << 20);
                 });
     }
 
@@ -257,6 +266,7 @@ class AllocatorCachingAutoConfigurationTest {
             allocator.caching.time-to-live=soon           | allocator.caching.time-to-live
             allocator.caching.time-to-idle=-1s            | Change allocator.caching.time-to-idle
             allocator.caching.caches.books.max-size=0     | Change allocator.caching.caches.books.max-size
+            allocator.caching.max-size=10%                | Change allocator.caching.max-size: it must be a positive size
             allocator.caching.max-entries=0               | Change allocator.caching.max-entries
             allocator.caching.serializer=kryo             | allocator.caching.serializer
             allocator.caching.caches.books.on-heap=maybe  | allocator.caching.caches.books.on-heap

@@ -6,7 +6,6 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
-import org.springframework.util.unit.DataSize;
 
 /** Builds caches without a context. */
 final class Caches {
@@ -24,7 +23,7 @@ final class Caches {
     }
 
     static CacheSettings ofBytes(long maxSize) {
-        return new CacheSettings(null, null, DataSize.ofBytes(maxSize), null, null, null);
+        return new CacheSettings(null, null, maxSize + "B", null, null, null);
     }
 
     static CacheSettings ofEntries(long maxEntries) {

@@ -24,7 +24,7 @@ public final class Backoff {
 
     /**
      * Lets a little time pass. A virtual thread keeps its carrier, because it may hold a lock, and nothing promises
-     * that it would soon get another.
+     * that it would soon get another. A full heap does not make it fail, since the caller may be halfway through a change.
      *
      * @param attempt how often the caller has paused already
      */
@@ -35,6 +35,8 @@ public final class Backoff {
         }
         try {
             sleep(sleepMicros(attempt - SPINS, SLEEPERS.incrementAndGet() / CORES));
+        } catch (OutOfMemoryError | InternalError _) { // linking a lambda may wrap the one in the other
+            // The collector's search for room has been pause enough.
         } finally {
             SLEEPERS.decrementAndGet();
         }

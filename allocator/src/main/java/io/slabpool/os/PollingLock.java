@@ -65,7 +65,7 @@ public class PollingLock extends Padding {
     }
 
     private void await() {
-        for (int attempt = 0; (boolean) LOCKED.getOpaque(this) || !tryLock(); attempt++) {
+        for (int attempt = 0; locked || !tryLock(); attempt++) {
             if (!wanted) {
                 wanted = true;
             }

@@ -124,9 +124,11 @@ public abstract class MovableBlock {
         }
     }
 
+    /** It must not fail, and a {@code VarHandle}'s first call needs the heap. */
+    @SuppressWarnings("NonAtomicVolatileUpdate") // nobody else writes while it moves
     final void endMove(long newHandle) {
         handle = newHandle;
-        STATE.setRelease(this, state & ~MOVING);
+        state &= ~MOVING;
     }
 
     private long whenStill() {

@@ -18,6 +18,9 @@ final class Shard {
     /** From here up a slab is seven eighths full, and its blocks are not worth relocating. */
     private static final int DENSE = 1 + SlabList.STEPS * 7 / 8;
 
+    /** Bounds the time for which the lock is held. Only a fixed pool keeps more empty slabs, and it needs just one. */
+    private static final int MOST_CLOSED_AT_ONCE = 16;
+
     final PollingLock lock = new PollingLock();
     final SlabList stationary = new SlabList(false);
     final SlabList movable = new SlabList(true);
@@ -203,7 +206,7 @@ final class Shard {
         }
     }
 
-    /** Makes every empty slab a free span, which any size can use, unless someone else is at work here. */
+    /** Makes empty slabs free spans, which any size can use, unless someone else is at work here. */
     void tryCloseEmptySlabs() {
         long reasons = stationary.slabsIn(SlabList.EMPTY) + movable.slabsIn(SlabList.EMPTY) + remoteFrees.waiting();
         if (reasons > 0 && lock.tryLock()) {
@@ -367,8 +370,8 @@ final class Shard {
     }
 
     private void closeEmptySlabs(SlabList list) {
-        for (Slab empty = list.anyEmpty(); empty != null; empty = list.anyEmpty()) {
-            close(empty);
+        for (int count = 0; count < MOST_CLOSED_AT_ONCE && list.slabsIn(SlabList.EMPTY) > 0; count++) {
+            close(requireNonNull(list.anyEmpty()));
         }
     }
 

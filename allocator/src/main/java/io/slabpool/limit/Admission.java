@@ -173,8 +173,8 @@ public final class Admission {
         lock.lock();
         try {
             long handle = search(waiter.request, waiter.bytes, false);
-            if (handle != NONE) {
-                return handle;
+            if (handle != NONE || !canEverFit(waiter.bytes)) { // in the queue, that would hold up those that can
+                return counted(handle, size);
             }
             waiters.add(waiter);
         } finally {
@@ -257,7 +257,12 @@ public final class Admission {
     }
 
     private boolean isWithinMaxSize(long bytes) {
-        return canEverFit(overdrawn ? classes.takenBytes() + bytes : bytes);
+        if (!overdrawn) {
+            return canEverFit(bytes);
+        }
+        long taken = classes.takenBytes();
+        classes.large().closeSpares(); // one may be larger than the request. Any that comes later has been counted
+        return canEverFit(taken + bytes);
     }
 
     private long search(Request request, long bytes, boolean canEvict) {

@@ -144,7 +144,7 @@ public final class Region {
         long first = from >>> pageShift;
         long end = pageAtOrAfter(to);
         for (int attempt = 0; ; attempt++) {
-            switch (tryClaim(first, end, pageAtOrAfter(limit + credit))) {
+            switch (tryClaim(first, end, credit)) {
                 case MADE -> {
                     return true;
                 }
@@ -164,7 +164,7 @@ public final class Region {
     }
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // under the lock
-    private Claim tryClaim(long first, long end, long mostPages) {
+    private Claim tryClaim(long first, long end, long credit) {
         lock.lock();
         try {
             if (releasing != null && releasing.from() < end && first < releasing.to()) {
@@ -175,10 +175,11 @@ public final class Region {
             if (fresh + vacant == 0) {
                 return Claim.MADE;
             }
+            long mostPages = pageAtOrAfter(limit + credit);
             if (table.inUse + fresh + vacant > mostPages) {
                 return Claim.OVER_LIMIT;
             }
-            if (table.committed + fresh > mostPages && !releasesWork) {
+            if (fresh > 0 && table.committed + fresh > mostPages && !releasesWork) {
                 return Claim.NEEDS_RELEASE;
             }
             if (zeroesOnClaim && fresh > 0) {

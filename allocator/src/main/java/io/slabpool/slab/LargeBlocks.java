@@ -35,7 +35,10 @@ public final class LargeBlocks {
     private final Region region;
     private final long granule;
 
-    private final LongAdder allocations = new LongAdder();
+    private final LongAdder reused = new LongAdder();
+
+    /** Apart from those, since an adder may need the heap, and a block that has moved must reach its owner. */
+    private long opened;
 
     // Of the blocks that are live or spare.
     private long open;
@@ -50,7 +53,7 @@ public final class LargeBlocks {
     }
 
     public long allocations() {
-        return allocations.sum();
+        return opened + reused.sum();
     }
 
     public long count() {
@@ -65,6 +68,7 @@ public final class LargeBlocks {
     public long take(long size) {
         Slab slab = spares.take(size);
         if (slab != null) {
+            reused.increment();
             return issue(slab);
         }
         lock.lock();
@@ -174,7 +178,7 @@ public final class LargeBlocks {
         }
     }
 
-    void closeSpares() {
+    public void closeSpares() {
         lock.lock();
         try {
             closeSparesLocked();
@@ -279,6 +283,7 @@ public final class LargeBlocks {
 
     private @Nullable Slab counted(@Nullable Slab slab) {
         if (slab != null) {
+            opened++;
             open++;
             openBytes += slab.blockSize;
         }
@@ -298,7 +303,6 @@ public final class LargeBlocks {
             return NONE;
         }
         region.releaseExcess(slab.blockSize);
-        allocations.increment();
         return slabs.states().nextHandle(slab.firstSlot);
     }
 

@@ -32,7 +32,10 @@ final class Quota {
                 return 0;
             }
             if (used.compareAndSet(before, before + bytes)) {
-                return bytes;
+                if (before + bytes <= limit) {
+                    return bytes;
+                }
+                give(bytes); // whoever has just lowered the limit may not have seen these
             }
         }
     }

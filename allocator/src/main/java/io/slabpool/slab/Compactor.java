@@ -154,9 +154,7 @@ final class Compactor implements Compaction.Work {
             slabs.wipe(from.startOf(index), from.blockSize);
             from.give(from.firstSlot + index);
         } else if (outcome == Outcome.BUSY) {
-            shard.loosenings++;
-            slabs.chancesToSlide.incrementAndGet();
-            slabs.noteChange();
+            shard.askForAnotherPass();
         }
         return outcome == Outcome.MOVED;
     }

@@ -190,9 +190,7 @@ final class Shard {
     void unpinned() {
         lock.lock();
         try {
-            loosenings++;
-            slabs.chancesToSlide.incrementAndGet();
-            slabs.noteChange();
+            askForAnotherPass();
         } finally {
             lock.unlock();
         }
@@ -250,6 +248,13 @@ final class Shard {
     }
 
     // The rest is for the holder of the lock.
+
+    /** For a block that compaction had to leave, and that may be able to move next time. */
+    void askForAnotherPass() {
+        loosenings++;
+        slabs.chancesToSlide.incrementAndGet();
+        slabs.noteChange();
+    }
 
     /** Makes sure that a slab with a vacancy has a ready slot, if the limit allows. */
     boolean makeReady(Slab slab, int wanted) {

@@ -65,7 +65,7 @@ final class CacheDrainer {
     private static boolean claimIn(Cache cache, Predicate<Cache> claim) {
         cache.lock();
         try {
-            return claim.test(cache);
+            return claim.test(cache) || cache.claimed() > 0; // a drain that ended in an error leaves its claims
         } finally {
             cache.unlock();
         }

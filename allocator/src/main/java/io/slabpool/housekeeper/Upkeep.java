@@ -40,8 +40,8 @@ public final class Upkeep implements Housekeeper.Chore {
     private long restAfterStint;
     private long movedAtLastRelease;
 
-    /** Whether the last release was refused, so that trying again need not be hurried. */
-    private boolean refused;
+    /** Why a release since the last sweep has failed, if one has. Trying again need not be hurried. */
+    private volatile @Nullable RefusedException refusal;
 
     private volatile boolean refusalLogged;
 
@@ -78,7 +78,12 @@ public final class Upkeep implements Housekeeper.Chore {
     public long run(long now) {
         leaks.tend(caches);
         long untilExpiry = stores.tend(); // first, so that what it frees is seen to be work
-        return Math.min(untilExpiry, tendSlabs(now));
+        long untilSlabs = tendSlabs(now);
+        RefusedException last = refusal;
+        if (last != null) {
+            warnOnce(describe(last));
+        }
+        return Math.min(untilExpiry, untilSlabs);
     }
 
     private long tendSlabs(long now) {
@@ -114,10 +119,7 @@ public final class Upkeep implements Housekeeper.Chore {
         try {
             return trim(true);
         } catch (IllegalStateException e) {
-            if (!refusalLogged) {
-                refusalLogged = true;
-                Log.warn(String.valueOf(e.getMessage()));
-            }
+            warnOnce(String.valueOf(e.getMessage()));
             return 0;
         }
     }
@@ -137,9 +139,9 @@ public final class Upkeep implements Housekeeper.Chore {
                 releaseAll();
             }
             compaction.runUntil(Tolerance.LOW, () -> hurried && releaseOnTheWay());
-            RefusedException refusal = releaseAll();
-            if (refusal != null) {
-                throw new IllegalStateException(refusal(refusal), refusal);
+            RefusedException cause = releaseAll();
+            if (cause != null) {
+                throw new IllegalStateException(describe(cause), cause);
             }
             return slabs.releasedBytes() - before;
         } finally {
@@ -158,15 +160,15 @@ public final class Upkeep implements Housekeeper.Chore {
     private @Nullable RefusedException releaseAll() {
         movedAtLastRelease = compaction.movedBytes();
         slabs.age(0);
-        RefusedException refusal = null;
+        RefusedException last = null;
         while (slabs.releasesDue() > 0) {
             try {
                 slabs.releaseNext();
             } catch (RefusedException e) {
-                refusal = e;
+                last = e;
             }
         }
-        return refusal;
+        return last;
     }
 
     private Pace paceOfRelease() {
@@ -174,7 +176,7 @@ public final class Upkeep implements Housekeeper.Chore {
     }
 
     private boolean hasWork() {
-        return caches.needSweep() || (slabs.needsSweep() && !refused);
+        return caches.needSweep() || (slabs.needsSweep() && refusal == null);
     }
 
     private long untilSweepOrRelease(long now) {
@@ -183,7 +185,7 @@ public final class Upkeep implements Housekeeper.Chore {
         if (releases > 0) {
             return pace.restBeforeRelease(lastRelease - lastSweep, releases) - (now - lastRelease);
         }
-        boolean worthALook = hasWork() || refused || caches.someAreOutOfReach();
+        boolean worthALook = hasWork() || refusal != null || caches.someAreOutOfReach();
         return (worthALook ? pace.gap() : Math.max(pace.gap(), Pace.IDLE_GAP)) - (now - lastSweep);
     }
 
@@ -198,7 +200,7 @@ public final class Upkeep implements Housekeeper.Chore {
             return;
         }
         lastSweep = now;
-        refused = false;
+        refusal = null;
         caches.sweep(now);
         classes.sweep();
         slabs.age(Pace.SWEEPS_PER_DELAY + 1);
@@ -223,15 +225,19 @@ public final class Upkeep implements Housekeeper.Chore {
         try {
             slabs.releaseNext();
         } catch (RefusedException e) {
-            refused = true;
-            if (!refusalLogged) {
-                refusalLogged = true;
-                Log.warn(refusal(e));
-            }
+            refusal = e;
         }
     }
 
-    private String refusal(RefusedException e) {
+    /** Never under the lock, since a logger has locks of its own. */
+    private void warnOnce(String message) {
+        if (!refusalLogged) {
+            refusalLogged = true;
+            Log.warn(message);
+        }
+    }
+
+    private String describe(RefusedException e) {
         return "Pool '" + poolName + "' could not release vacant memory, which stays committed and usable: "
                 + e.getMessage();
     }

@@ -143,7 +143,7 @@ public final class Cgroup {
 
     private void warn(String problem) {
         if (!warned.getAndSet(true)) {
-            Log.warn("Pools may miss their container's pressure, and take percentages of the whole machine, because "
+            Log.warn("Pools may miss their container's pressure or its limit, because "
                     + problem + ". Check that allocator.pressure.cgroup names the directory of this process's memory"
                     + " cgroup. No further fault of these files is logged.");
         }

@@ -118,6 +118,16 @@ class ThreadCachesTest {
         assertThat(roomMade).hasValue(1);
     }
 
+    @Test
+    void aClaimThatAFailedDrainLeftIsSettledByTheNext() {
+        assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+        caches.cacheTable().own(0).claimAbove(0); // as far as a drain gets before its fence
+
+        caches.reset();
+
+        assertThat(classes.takenSlots()).isZero();
+    }
+
     private void beTheFirstThreads() {
         for (int own = 0; own < SizeClassCaches.FIRST_THREADS; own++) {
             assertThat(onThread(false, () -> hasOwnCacheAfter(1))).isTrue();

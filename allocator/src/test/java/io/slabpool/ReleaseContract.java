@@ -70,7 +70,8 @@ interface ReleaseContract extends Contract {
 
     @Test
     default void useThatHoversAtASlabBoundaryReleasesNothing() {
-        Client client = open(BLOCK, builder -> builder.slabSize(64 * KIB));
+        // With room to spare, a virtual thread that changes cores would take a page that no later round uses.
+        Client client = open(BLOCK, builder -> builder.slabSize(64 * KIB).maxSize(64 * KIB + 100 * BLOCK));
         ManualClock clock = new ManualClock(client.pool);
         client.allocate(64 * KIB / BLOCK);
 

@@ -52,7 +52,8 @@ class LeaseHomeTest extends PoolTest {
                     List<Lease> others = leaseAll();
                     Admissions.neverRecheck(pool.admission);
                     var waiter = Threads.start(false, () -> pool.allocate(PATIENCE));
-                    Threads.eventually(() -> assertThat(pool.stats().pending()).isOne());
+                    Threads.eventually(() -> assertThat(Admissions.isAsleep(pool.admission, waiter.thread()))
+                            .isTrue());
 
                     lease.close();
 

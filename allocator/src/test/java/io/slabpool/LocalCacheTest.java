@@ -9,6 +9,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.slabpool.Threads.Running;
+import io.slabpool.core.Engine;
+import io.slabpool.limit.Admission;
+import io.slabpool.limit.Admissions;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
@@ -78,8 +81,11 @@ class LocalCacheTest extends PoolTest {
     @Test
     void closingItServesAWaiter() throws Exception {
         LocalCache cache = cacheHoldingEverySlot();
+        Admission admission = ((Engine) pool).admission;
+        Admissions.neverRecheck(admission);
         Running<Long> waiter = Threads.start(false, () -> pool.allocate(Threads.PATIENCE));
-        eventually(() -> assertThat(pool.stats().pending()).isOne());
+        eventually(() ->
+                assertThat(Admissions.isAsleep(admission, waiter.thread())).isTrue());
 
         cache.close();
 

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.slabpool.Client.Block;
 import io.slabpool.Threads.Running;
 import io.slabpool.core.Engine;
+import io.slabpool.limit.Admission;
 import io.slabpool.limit.Admissions;
 import java.time.Duration;
 import java.util.List;
@@ -20,10 +21,13 @@ interface WaitingContract extends Contract {
 
     /** Starts a thread and returns once it is the last in the queue. It sleeps there until something wakes it. */
     private Running<Block> enqueue(Client client) {
-        Admissions.neverRecheck(((Engine) client.pool).admission);
+        Admission admission = ((Engine) client.pool).admission;
+        Admissions.neverRecheck(admission);
         int ahead = client.stats().pending();
         Running<Block> waiter = start(() -> client.allocate(Duration.ofMinutes(1)));
-        eventually(() -> assertThat(client.stats().pending()).isEqualTo(ahead + 1));
+        eventually(() ->
+                assertThat(Admissions.isAsleep(admission, waiter.thread())).isTrue());
+        assertThat(client.stats().pending()).isEqualTo(ahead + 1);
         return waiter;
     }
 

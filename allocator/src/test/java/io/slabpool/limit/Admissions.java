@@ -1,6 +1,7 @@
 package io.slabpool.limit;
 
 import java.util.concurrent.Callable;
+import java.util.concurrent.locks.LockSupport;
 
 /** Reaches into an {@link Admission} for the tests of other packages. */
 public final class Admissions {
@@ -9,6 +10,11 @@ public final class Admissions {
 
     public static void neverRecheck(Admission admission) {
         admission.recheck = Long.MAX_VALUE;
+    }
+
+    /** A waiter is counted just before it lets go of the lock, and a free in between leaves it to serve itself. */
+    public static boolean isAsleep(Admission admission, Thread waiter) {
+        return admission.equals(LockSupport.getBlocker(waiter));
     }
 
     public static long whileLocked(Admission admission, Callable<Long> work) {

@@ -100,8 +100,10 @@ class TryLeaseTest extends PoolTest {
         pool.tryLease(0);
         pool.tryLease(5);
 
-        eventuallyAfterGc(() -> assertThat(warnings.containing("of 5 bytes")).hasSize(1));
+        eventuallyAfterGc(() -> assertThat(pool.stats().leaks()).isPositive());
         pool.close();
+
+        assertThat(warnings.containing("of 5 bytes")).hasSize(1);
         assertThat(pool.stats().leaks()).isOne();
     }
 }

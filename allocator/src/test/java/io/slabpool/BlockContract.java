@@ -160,7 +160,7 @@ interface BlockContract extends Contract {
         Running<Boolean> sleeper = start(() -> {
             client.allocate(20).forEach(Block::free);
             cached.countDown();
-            return done.await(1, TimeUnit.MINUTES);
+            return done.await(1, TimeUnit.HOURS);
         });
         cached.await();
 

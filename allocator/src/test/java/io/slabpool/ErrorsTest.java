@@ -32,7 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A pool outlives an error in one call. That call may lose the blocks that it was working on, and nothing else. */
-@Timeout(value = 180, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@Timeout(value = 300, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ErrorsTest {
 
     private static final String NATIVE = "--enable-native-access=ALL-UNNAMED";

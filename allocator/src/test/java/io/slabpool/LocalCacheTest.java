@@ -112,7 +112,7 @@ class LocalCacheTest extends PoolTest {
         Running<Boolean> owner = Threads.start(false, () -> {
             cacheHoldingEverySlot();
             filled.countDown();
-            return end.await(1, TimeUnit.MINUTES);
+            return end.await(1, TimeUnit.HOURS);
         });
         filled.await();
         Running<Long> waiter = Threads.start(false, () -> pool.allocate(Duration.ofDays(1)));

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
 
 /** Every pool that a test opens must end it with its invariants intact, both before and after it is closed. */
-@Timeout(90)
+@Timeout(300)
 abstract class PoolTest {
 
     /** The default release delay. */

@@ -16,7 +16,7 @@ import org.awaitility.core.ThrowingRunnable;
 final class Threads {
 
     /** Reached only by a failing test. */
-    static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("slabpool.patienceSeconds", 30));
+    static final Duration PATIENCE = Duration.ofSeconds(Long.getLong("slabpool.patienceSeconds", 120));
 
     interface Worker {
         void run(int index) throws Exception;

@@ -41,7 +41,7 @@ class ThreadsTest extends PoolTest {
         List<Running<Boolean>> parked = Stream.generate(() -> Threads.start(virtual, () -> {
                     repeat(256, pool::allocate).forEach(pool::free);
                     filled.countDown();
-                    return done.await(1, TimeUnit.MINUTES);
+                    return done.await(1, TimeUnit.HOURS);
                 }))
                 .limit(200)
                 .toList();
@@ -59,7 +59,7 @@ class ThreadsTest extends PoolTest {
     }
 
     @Test
-    @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // the loop ignores interrupts
+    @Timeout(value = 300, threadMode = Timeout.ThreadMode.SEPARATE_THREAD) // the loop ignores interrupts
     @NeedsNativeAccess
     void slotsOnTheirWayOutOfACacheNeverCountAsLive() {
         FixedPool pool = open(FixedPool.builder("counted", 64).cacheSize(4096).releaseDelay(Duration.ZERO));

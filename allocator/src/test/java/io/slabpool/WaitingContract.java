@@ -24,7 +24,7 @@ interface WaitingContract extends Contract {
         Admission admission = ((Engine) client.pool).admission;
         Admissions.neverRecheck(admission);
         int ahead = client.stats().pending();
-        Running<Block> waiter = start(() -> client.allocate(Duration.ofMinutes(1)));
+        Running<Block> waiter = start(() -> client.allocate(Duration.ofDays(1)));
         eventually(() ->
                 assertThat(Admissions.isAsleep(admission, waiter.thread())).isTrue());
         assertThat(client.stats().pending()).isEqualTo(ahead + 1);
@@ -106,13 +106,14 @@ interface WaitingContract extends Contract {
         Client client = openFor(1);
         client.allocate();
         Duration timeout = Duration.ofMillis(20);
+        long start = System.nanoTime();
 
         assertThatExceptionOfType(PoolExhaustedException.class)
                 .isThrownBy(() -> client.allocate(timeout))
                 .withMessageContainingAll("'subject'", "after waiting 20 ms");
 
         PoolStats stats = client.stats();
-        assertThat(stats.waitTime()).isBetween(timeout, timeout.plusSeconds(5));
+        assertThat(stats.waitTime()).isBetween(timeout, Duration.ofNanos(System.nanoTime() - start));
         assertThat(stats.waits()).isOne();
         assertThat(stats.exhaustions()).isOne();
         assertThat(stats.pending()).isZero();

@@ -35,7 +35,7 @@ record Tuning(
         }
         boolean hugePages = pool.stats().hugePages();
         Optional<Long> bytes =
-                parse("maxSize", maxSize, text -> Values.maxSize(text, container::limitBytes, hugePages));
+                parse("maxSize", maxSize, text -> Values.newMaxSize(text, container::limitBytes, hugePages));
         Optional<Integer> slots = parse("cacheSize", cacheSize, text -> Values.read(text, Integer.class));
         Optional<Duration> delay = parse("releaseDelay", releaseDelay, text -> Values.read(text, Duration.class));
         boolean trimNow =

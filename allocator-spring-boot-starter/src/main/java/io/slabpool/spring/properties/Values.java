@@ -27,7 +27,9 @@ public final class Values {
 
     private static final long HUGE_PAGE = 2 << 20;
 
-    private static final long LEAST_LIKELY_LIMIT = 1024;
+    private static final long LEAST_LIKELY_LIMIT = 1 << 10;
+    private static final long LEAST_WITHOUT_UNIT = 1 << 20;
+
     private static final String WHOLE = "\\d[\\d_]*";
     private static final Pattern BYTES = Pattern.compile("\\+?(" + WHOLE + ") ?b?");
     private static final Pattern SCALED = Pattern.compile("\\+?(" + WHOLE + "(?:\\.\\d+)?) ?([kmgt])i?b?");
@@ -75,6 +77,21 @@ public final class Values {
             LogFactory.getLog("io.slabpool.spring")
                     .warn(limit + " is " + bytes + " bytes, which holds next to nothing. Give the unit, as in 64MB.");
         }
+    }
+
+    /**
+     * Reads the {@code max-size} for a running pool. A small number without a unit is refused: whoever sends 40 hardly
+     * means bytes, and the pool would at once evict all that it caches.
+     *
+     * @throws IllegalArgumentException with a message that completes "must be"
+     */
+    public static long newMaxSize(String typed, LongSupplier limit, boolean hugePages) {
+        long bytes = maxSize(typed, limit, hugePages);
+        if (bytes > 0 && bytes < LEAST_WITHOUT_UNIT && tidy(typed).strip().matches("\\+?" + WHOLE)) {
+            throw new IllegalArgumentException("a size with its unit, such as " + bytes
+                    + "MB, or a percentage such as 40%. If you do mean bytes, write " + bytes + "B");
+        }
+        return bytes;
     }
 
     /** Returns as much of a text as a message should repeat. */

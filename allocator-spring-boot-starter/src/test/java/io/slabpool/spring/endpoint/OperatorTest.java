@@ -18,6 +18,7 @@ import io.slabpool.spring.Docs;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -137,6 +138,34 @@ class OperatorTest {
         assertThat(tooLarge.statusCode()).isEqualTo(400);
         assertThat(tooLarge.body()).containsPattern("Invalid maxSize '100%': must be .*\\d+");
         assertThat(app.getBean("shared", Pool.class).maxSize()).isEqualTo(100 * MB);
+    }
+
+    @Test
+    void aSmallSizeWithoutAUnitIsRefusedAndTheCacheKept() throws Exception {
+        try (var shop = Apps.serve(
+                Reports.class,
+                "allocator.pools.io.max-size=64MB",
+                "allocator.caching.pool=io",
+                "management.endpoints.web.exposure.include=allocator",
+                "management.endpoint.allocator.access=unrestricted")) {
+            fill(shop.getBean(CacheManager.class).getCache("books"), 100);
+
+            for (String size : List.of("40", "4096", "1048575")) {
+                for (String typed : List.of(size, '"' + size + '"', "\" " + size + " \"")) {
+                    var answer = post(shop, "/actuator/allocator/io", "{\"maxSize\": " + typed + "}");
+
+                    assertThat(answer.statusCode()).as(answer.body()).isEqualTo(400);
+                    assertThat(answer.body()).contains("Invalid maxSize", size + "MB", "percentage", size + "B");
+                }
+            }
+            assertThat(read(shop, "/io").at("/caches/0/entries").asLong()).isEqualTo(100);
+
+            Pool pool = shop.getBean(Pool.class);
+            json(post(shop, "/actuator/allocator/io", "{\"maxSize\": 1048576}"));
+            assertThat(pool.maxSize()).isEqualTo(MB);
+            json(post(shop, "/actuator/allocator/io", "{\"maxSize\": \"65536B\"}"));
+            assertThat(pool.maxSize()).isEqualTo(65_536);
+        }
     }
 
     @Test

@@ -77,8 +77,10 @@ class SwitchingTest {
             PoolCache cache = filled(context, "books");
 
             assertThat(CacheFixture.entriesOf(cache)).isLessThanOrEqualTo(100);
-            await().atMost(Duration.ofSeconds(30)).until(() -> CacheFixture.entriesOf(cache) == 0);
-            assertThat(cache.store.stats().expirations()).isGreaterThanOrEqualTo(100);
+            await().atMost(Duration.ofSeconds(30)).untilAsserted(() -> {
+                assertThat(CacheFixture.entriesOf(cache)).isZero();
+                assertThat(cache.store.stats().expirations()).isGreaterThanOrEqualTo(100);
+            });
         });
         assertThat(output).doesNotContain("WARN");
     }

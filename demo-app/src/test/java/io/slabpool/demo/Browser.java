@@ -1,8 +1,12 @@
 package io.slabpool.demo;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
+import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.AddHasCdp;
 import org.openqa.selenium.chrome.ChromeDriverService;
 import org.openqa.selenium.chrome.ChromeOptions;
@@ -55,6 +59,31 @@ record Browser(ChromeDriverService service, RemoteWebDriver driver) implements A
                 "Emulation.setDeviceMetricsOverride",
                 Map.of("width", width, "height", height, "deviceScaleFactor", phone ? 2 : 1, "mobile", phone));
         devTools("Emulation.setTouchEmulationEnabled", Map.of("enabled", phone));
+    }
+
+    /** WebDriver's own becomes two single clicks if the browser takes half a second over the first. */
+    void doubleClick(WebElement element) {
+        List<?> middle = (List<?>) requireNonNull(driver.executeScript("""
+                arguments[0].scrollIntoView({ block: "center" });
+                const box = arguments[0].getBoundingClientRect();
+                return [box.x + box.width / 2, box.y + box.height / 2];""", element));
+        for (int count = 1; count <= 2; count++) {
+            for (String type : List.of("mousePressed", "mouseReleased")) {
+                devTools(
+                        "Input.dispatchMouseEvent",
+                        Map.of(
+                                "type",
+                                type,
+                                "x",
+                                middle.get(0),
+                                "y",
+                                middle.get(1),
+                                "button",
+                                "left",
+                                "clickCount",
+                                count));
+            }
+        }
     }
 
     private void devTools(String command, Map<String, Object> parameters) {

@@ -44,11 +44,27 @@ record LivePage(RemoteWebDriver driver) {
         }
     }
 
+    /** The page waits as long as a test does, or it would take a busy machine for a server that has gone. */
     static LivePage open(Browser browser, Demo demo) {
+        LivePage page = load(browser, demo);
+        page.evaluate(
+                "Boolean(AbortSignal.timeout = AbortSignal.timeout.bind(AbortSignal, arguments[0]))",
+                Child.PATIENCE.toMillis());
+        return page.whenItShowsThePools();
+    }
+
+    static LivePage openWithItsTimeouts(Browser browser, Demo demo) {
+        return load(browser, demo).whenItShowsThePools();
+    }
+
+    private static LivePage load(Browser browser, Demo demo) {
         browser.driver().get(demo.address().toString());
-        LivePage page = new LivePage(browser.driver());
-        eventually(() -> page.pool("orders"));
-        return page;
+        return new LivePage(browser.driver());
+    }
+
+    private LivePage whenItShowsThePools() {
+        eventually(() -> pool("orders"));
+        return this;
     }
 
     static void eventually(ThrowingRunnable assertion) {

@@ -110,6 +110,8 @@ class PageControlsIT {
     @Test
     @DisabledOnOs(value = OS.WINDOWS, disabledReason = "It stops the demo with a signal")
     void aChangeThatGetsNoAnswerMayHaveBeenApplied() throws Exception {
+        page = LivePage.openWithItsTimeouts(browser, demo);
+        orders = page.pool("orders");
         demo.process().signal("STOP");
         try {
             orders.set(CACHE_SIZE, "32");
@@ -123,9 +125,14 @@ class PageControlsIT {
 
     @Test
     void aBurstKeepsTheFocusOnItsButtonAndADoubleClickTrimsOnce() throws Exception {
+        // The page keeps the record, since a burst may be over between two looks from here.
+        page.evaluate("""
+                (window.shown = new Set(), new MutationObserver(
+                  () => shown.add(document.querySelector("#phases [aria-current=true]").textContent),
+                ).observe(arguments[0], { attributes: true, subtree: true }), true)""", page.find("#phases"));
         page.find("#burst").sendKeys(Keys.ENTER);
-        eventually(() -> assertThat(page.text("#phases [aria-current=true]")).isEqualTo("Burst"));
-        eventually(() -> assertThat(page.text("#phases [aria-current=true]")).isEqualTo("Quiet"));
+        eventually(
+                () -> assertThat(page.evaluate("[...shown].join()")).asString().endsWith("Burst,Quiet"));
         assertThat(page.driver().switchTo().activeElement()).isEqualTo(page.find("#burst"));
 
         page.evaluate("""
@@ -133,7 +140,7 @@ class PageControlsIT {
                   if (options.method === "POST") posts.push(address);
                   return real(address, options);
                 })(fetch), true)""");
-        new Actions(page.driver()).doubleClick(orders.find(".trim")).perform();
+        browser.doubleClick(orders.find(".trim"));
 
         eventually(() -> assertThat(orders.text(".outcome")).matches("Trim gave back [\\d.]+ [KM]iB\\."));
         assertThat(page.measure("posts.length")).isOne();

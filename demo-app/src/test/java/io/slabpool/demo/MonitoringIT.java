@@ -5,8 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.nio.file.Files;
@@ -37,14 +35,14 @@ class MonitoringIT {
     @Test
     void everyPanelVariableAndAlertHasDataFromTheDemo(@TempDir Path folder) throws Exception {
         Path program = Tools.find("prometheus");
-        String address = "127.0.0.1:" + freePort();
         try (Demo demo = Demo.start(
                         "--demo.steady=1h", "--demo.burst-size=64MB", "--allocator.pressure.cgroup=" + cgroup(folder));
                 Child prometheus = new Child(List.of(
                         program.toString(),
-                        "--web.listen-address=" + address,
+                        "--web.listen-address=127.0.0.1:0",
                         "--config.file=" + configuration(folder, demo),
                         "--storage.tsdb.path=" + folder.resolve("data")))) {
+            String address = prometheus.awaitOutput("Listening on.* address=(\\S+)\\s");
             prometheus.awaitOutput("(Server is ready)");
             Http api = new Http(URI.create("http://" + address));
             JsonNode dashboard = JsonMapper.shared().readTree(FILES.resolve("grafana-dashboard.json"));
@@ -53,8 +51,11 @@ class MonitoringIT {
 
             assertPanelsHaveData(api, dashboard, Map.of("application", ".*", "instance", ".*", "pool", ".*"));
             assertPanelsHaveData(api, dashboard, choice);
-            assertVariablesOffer(api, dashboard, choice);
-            assertAlertsWatchRealSeries(api);
+            // A scrape that times out hides every series until the next.
+            await().atMost(Child.PATIENCE).untilAsserted(() -> {
+                assertVariablesOffer(api, dashboard, choice);
+                assertAlertsWatchRealSeries(api);
+            });
         }
     }
 
@@ -147,11 +148,5 @@ class MonitoringIT {
         Files.writeString(folder.resolve("memory.current"), "1000000000\n");
         Files.writeString(folder.resolve("memory.stat"), "inactive_file 0\n");
         return folder;
-    }
-
-    private static int freePort() throws IOException {
-        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return socket.getLocalPort();
-        }
     }
 }

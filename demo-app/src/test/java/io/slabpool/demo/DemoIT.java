@@ -133,6 +133,9 @@ class DemoIT {
 
     @Test
     void exposesHealthPrometheusAndThePools() throws Exception {
+        // The server answers a moment before the application is ready.
+        await().atMost(Child.PATIENCE).until(() -> http.get("/actuator/health").statusCode() == 200);
+
         JsonNode health = http.json("/actuator/health");
         assertThat(health.required("status").asString()).isEqualTo("UP");
         assertThat(health.toString()).contains("orders");

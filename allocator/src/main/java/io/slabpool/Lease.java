@@ -76,7 +76,7 @@ public final class Lease implements AutoCloseable {
                 return null;
             }
         }
-        long offset = pool.offset(handle);
+        long offset = pool.offsetOfTaken(home, handle);
         Lease lease = new Lease(pool, home, handle, offset, size);
         if (nearest == null || Sampler.mayPick(handle, size, nearest)) {
             WATCH.run(lease);
@@ -123,7 +123,7 @@ public final class Lease implements AutoCloseable {
         if (home == null || watch != null) {
             CLOSE.run(this);
         } else if (end()) {
-            pool.giveHome(home, handle);
+            pool.giveHome(home, handle, offset);
         }
     }
 
@@ -140,7 +140,7 @@ public final class Lease implements AutoCloseable {
         if (home == null) {
             pool.tryFree(handle);
         } else {
-            pool.giveHome(home, handle);
+            pool.giveHome(home, handle, offset);
         }
     }
 

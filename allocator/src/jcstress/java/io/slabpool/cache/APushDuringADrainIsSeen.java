@@ -21,7 +21,7 @@ public class APushDuringADrainIsSeen {
 
     @Actor
     public void user(JJJ_Result r) {
-        r.r1 = stack.push(2) ? 1 : 0;
+        r.r1 = stack.push(2, SlotStack.NO_OFFSET) ? 1 : 0;
     }
 
     @Actor

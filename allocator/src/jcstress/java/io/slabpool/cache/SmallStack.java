@@ -8,10 +8,11 @@ final class SmallStack extends SlotStack {
     private static final int CAPACITY = 3;
 
     SmallStack(int size) {
+        super(false);
         reserve(CAPACITY);
         allow(CAPACITY);
         for (int entry = 1; entry <= size; entry++) {
-            push(entry);
+            push(entry, NO_OFFSET);
         }
     }
 

@@ -82,6 +82,7 @@ public final class Cache extends SlotStack {
     private long q0, q1, q2, q3, q4, q5, q6, q7;
 
     private Cache(SizeClassCaches classCaches, Kind kind, @Nullable Thread owner) {
+        super(kind == Kind.THREAD && !classCaches.sizeClass().isFixed());
         this.classCaches = classCaches;
         this.sizeClass = classCaches.sizeClass();
         this.classIndex = sizeClass.index();
@@ -145,7 +146,7 @@ public final class Cache extends SlotStack {
         if (!canPush()) { // the last overflow may have ended in an error, such as a stack overflow
             overflow();
         }
-        if (!push(handle)) {
+        if (!push(handle, keepsOffsets() ? sizeClass.offsetOf(handle) : NO_OFFSET)) {
             overflow();
         }
     }
@@ -234,13 +235,16 @@ public final class Cache extends SlotStack {
         }
         int batch = batchFor(room());
         if (entries.length <= batch) {
-            entries = new long[2 * batch];
+            slideInto(2 * batch);
         }
         long committed = sizeClass.committedBytesOfPool();
         int count = sizeClass.refill(entries, batch, lastRefilled, classCaches.isShared());
         if (sizeClass.committedBytesOfPool() > committed) {
             growing = true;
             sampleShift = ASK_THE_SAMPLER;
+        }
+        for (int position = 0; keepsOffsets() && position < count; position++) {
+            offsets[position] = sizeClass.offsetOf(entries[position]);
         }
         lastRefilled = entries[0];
         restart(count);

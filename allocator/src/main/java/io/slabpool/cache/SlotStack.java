@@ -24,8 +24,13 @@ import java.lang.invoke.VarHandle;
  *
  * <p>Since a push moves first and looks afterwards, there is at least one spare entry. Evictions make the stack creep up
  * its array, and the user slides it back.
+ *
+ * <p>A stack may keep each slot's offset beside its handle. In a variable pool, looking that up is a chain of dependent loads
+ * that would be a sixth of a lease's time, and whoever closes a lease knows it already.
  */
 abstract class SlotStack extends PollingLock {
+
+    public static final long NO_OFFSET = -1;
 
     static final byte ASK_THE_SAMPLER = Long.SIZE - 1;
 
@@ -37,6 +42,9 @@ abstract class SlotStack extends PollingLock {
 
     /** Written only by the user, who needs the lock to do more than push. */
     long[] entries = new long[1];
+
+    /** As long as the entries and written with them, or empty if this stack keeps no offsets. */
+    long[] offsets;
 
     /** Written only by the user. */
     int top;
@@ -62,14 +70,25 @@ abstract class SlotStack extends PollingLock {
     @SuppressWarnings("unused")
     private long r0, r1, r2, r3, r4, r5, r6;
 
+    SlotStack(boolean keepsOffsets) {
+        this.offsets = new long[keepsOffsets ? entries.length : 0];
+    }
+
+    final boolean keepsOffsets() {
+        return offsets.length > 0;
+    }
+
     /** Whether a push has a place to go, if only the spare. The compiler takes this for the array's bounds check. */
     public final boolean canPush() {
         return top >= 0 && top < entries.length;
     }
 
-    /** Returns false if this entry lies above the ceiling. */
-    public final boolean push(long handle) {
+    /** Returns false if this entry lies above the ceiling. A stack that keeps no offsets may be given {@code NO_OFFSET}. */
+    public final boolean push(long handle, long offset) {
         int position = top;
+        if (offset != NO_OFFSET && position < offsets.length) {
+            offsets[position] = offset;
+        }
         entries[position] = handle;
         TOP.setRelease(this, position + 1);
         Fences.light();
@@ -80,6 +99,12 @@ abstract class SlotStack extends PollingLock {
     public final long pop() {
         int position = top - 1;
         return lowerTop(position, 1) ? entries[position] : NONE;
+    }
+
+    /** Returns the offset of the slot that the caller has just popped, or {@code NO_OFFSET} if the stack keeps none. */
+    public final long poppedOffset() {
+        int position = top;
+        return position >= 0 && position < offsets.length ? offsets[position] : NO_OFFSET;
     }
 
     /**
@@ -98,7 +123,7 @@ abstract class SlotStack extends PollingLock {
 
     /**
      * Retires handles from {@code start} on and pushes their successors, up to the ceiling or the first that is invalid.
-     * Returns where it stopped. The caller must then look whether the stack {@link #isAboveCeiling}.
+     * It keeps no offsets. Returns where it stopped. The caller must then look whether the stack {@link #isAboveCeiling}.
      */
     public final int retireAndPushAll(long[] handles, int start, SlotStates states) {
         long[] stack = entries;
@@ -144,6 +169,7 @@ abstract class SlotStack extends PollingLock {
         return top < ceiling;
     }
 
+    /** Only for a stack that keeps no offsets. */
     public final void pushAlone(long handle) {
         int position = top;
         entries[position] = handle;
@@ -213,9 +239,20 @@ abstract class SlotStack extends PollingLock {
         }
         int size = size();
         boolean fits = 2L * size + count < entries.length;
-        long[] target = fits ? entries : new long[(int) Math.min(2L * (size + count), LONGEST_ARRAY)];
-        System.arraycopy(entries, bottom, target, 0, size);
-        entries = target;
+        slideInto(fits ? entries.length : (int) Math.min(2L * (size + count), LONGEST_ARRAY));
+    }
+
+    /** On the same terms: moves the stack to the start of arrays of that length. A full heap changes nothing. */
+    final void slideInto(int length) {
+        int size = size();
+        long[] nextEntries = length == entries.length ? entries : new long[length];
+        if (keepsOffsets()) {
+            long[] nextOffsets = length == offsets.length ? offsets : new long[length];
+            System.arraycopy(offsets, bottom, nextOffsets, 0, size);
+            offsets = nextOffsets;
+        }
+        System.arraycopy(entries, bottom, nextEntries, 0, size);
+        entries = nextEntries;
         restart(size);
     }
 }

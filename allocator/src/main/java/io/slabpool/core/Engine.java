@@ -250,6 +250,12 @@ public abstract class Engine {
         return handle;
     }
 
+    /** Returns the offset of a slot that the caller has just taken, from {@code home} if any cache had it at hand. */
+    public final long offsetOfTaken(@Nullable Cache home, long handle) {
+        long known = home == null ? Cache.NO_OFFSET : home.poppedOffset();
+        return known != Cache.NO_OFFSET ? known : offset(handle);
+    }
+
     private static long takeSlowly(SizeClassCaches classCaches) {
         StackRoom.ensure();
         return classCaches.take();
@@ -303,22 +309,22 @@ public abstract class Engine {
 
     /** Puts the slot of a retired handle in a cache, or while the limit state is shut where a waiter can reach it. */
     public final void give(int sizeClass, long handle) {
-        give(cacheTable.own(sizeClass), sizeClass, handle);
+        give(cacheTable.own(sizeClass), sizeClass, handle, offset(handle));
     }
 
     /** The same for a slot that came from {@code home}. Most go back there, so the processor need not wait for a lookup. */
-    public final void giveHome(Cache home, long handle) {
+    public final void giveHome(Cache home, long handle, long offset) {
         boolean isOwn = home.isFastFor(Thread.currentThread());
         if (isOwn || !home.isCoreCache() || !home.tryPush(SlotStates.successor(handle))) {
-            give(isOwn ? home : cacheTable.own(home.classIndex()), home.classIndex(), handle);
+            give(isOwn ? home : cacheTable.own(home.classIndex()), home.classIndex(), handle, offset);
         }
     }
 
     /** While the limit state is not open every ceiling is down, so a slot that simply fits concerns no waiter. */
-    final void give(@Nullable Cache own, int sizeClass, long handle) {
+    final void give(@Nullable Cache own, int sizeClass, long handle, long offset) {
         long next = SlotStates.successor(handle);
         if (own != null && own.canPush()) {
-            if (!own.push(next)) {
+            if (!own.push(next, offset)) {
                 GIVE.run(this, sizeClass, NONE);
             }
         } else if (own != null || !cacheTable.pushOnCore(sizeClass, next)) {

@@ -126,7 +126,7 @@ public class FixedEngine extends Engine {
         if (checksBlocks) {
             checks.retired(handle);
         }
-        give(own, ONLY_CLASS, handle);
+        give(own, ONLY_CLASS, handle, Cache.NO_OFFSET);
         return true;
     }
 

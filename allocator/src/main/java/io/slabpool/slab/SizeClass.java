@@ -88,6 +88,16 @@ public final class SizeClass {
         return blockSize;
     }
 
+    /** Whether this is the one class of a fixed pool. */
+    public boolean isFixed() {
+        return classes.geometry().isFixed();
+    }
+
+    /** In a variable pool, for a slot that the caller holds. */
+    public long offsetOf(long handle) {
+        return slabs.unitTable().offsetOf(states.slotOf(handle));
+    }
+
     public long committedBytesOfPool() {
         return slabs.committedBytes();
     }

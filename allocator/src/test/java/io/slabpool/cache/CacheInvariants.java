@@ -30,7 +30,7 @@ public final class CacheInvariants {
                         cache.room());
                 require(size <= cache.room(), "a cache obeys them too", size, cache.room());
             }
-            Arrays.stream(cache.entries, cache.bottom, cache.top).forEach(handles);
+            handlesIn(cache).forEach(handles);
         }
         return handles.build().toArray();
     }
@@ -38,8 +38,19 @@ public final class CacheInvariants {
     /** The same after an error, which may leave a cache above its ceiling until its next use. */
     public static long[] handlesIn(SizeClassCaches classCaches) {
         return classCaches.roster.open().stream()
-                .flatMapToLong(cache -> Arrays.stream(cache.entries, cache.bottom, cache.top))
+                .flatMapToLong(CacheInvariants::handlesIn)
                 .toArray();
+    }
+
+    private static LongStream handlesIn(Cache cache) {
+        if (cache.keepsOffsets()) {
+            requireEqual(cache.offsets.length, cache.entries.length, "every entry has a place for its offset");
+            for (int position = cache.bottom; position < cache.top; position++) {
+                long offset = cache.classCaches.sizeClass().offsetOf(cache.entries[position]);
+                requireEqual(cache.offsets[position], offset, "a cached offset is its slot's");
+            }
+        }
+        return Arrays.stream(cache.entries, cache.bottom, cache.top);
     }
 
     /** Returns the bytes of capacity that have been granted. */

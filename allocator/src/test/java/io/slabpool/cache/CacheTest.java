@@ -28,7 +28,9 @@ class CacheTest {
         cache.capacity = CAPACITY;
         cache.entries = new long[CAPACITY + 1];
         cache.allow(CAPACITY);
-        LongStream.generate(this::take).limit(CAPACITY + 1).forEach(cache::push); // and no room is made
+        LongStream.generate(this::take)
+                .limit(CAPACITY + 1)
+                .forEach(handle -> cache.push(handle, Cache.NO_OFFSET)); // and no room is made
         long last = take();
 
         if (kind == Cache.Kind.THREAD) {

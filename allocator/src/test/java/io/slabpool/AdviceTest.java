@@ -60,6 +60,14 @@ class AdviceTest extends StoreFixture {
         assertThat(advice.evidence()).containsPattern("\\d+% of the blocks").contains("cache-size of " + cacheSize);
     }
 
+    /** A cache of 512 would hold 500 blocks only if its last refill of 256 happened to leave no more than 12 over. */
+    @Test
+    void theAdvisedCacheSizeHasRoomForWhatARefillLeavesOver() {
+        VariablePool pool = open(VariablePool.builder("io").cacheSize(4).unattended());
+
+        assertThat(only(rounds(pool, 500, 64), "cache-size").value()).isEqualTo("1024");
+    }
+
     @ParameterizedTest
     @ValueSource(longs = {0, 16 * KIB})
     void aBudgetThatHoldsCachesBack(long budget) {

@@ -27,7 +27,7 @@ public final class Cache extends SlotStack {
     static final int MOST_SLOTS = (1 << 30) - 1;
 
     /** The most slots that move under one hold of a shard's lock. */
-    private static final int MAX_BATCH = 256;
+    static final int MAX_BATCH = 256;
 
     private static final long[] NOTHING = {};
     private static final VarHandle FAST_USER = Fields.handle(MethodHandles.lookup(), "fastUser", Thread.class);

@@ -48,7 +48,8 @@ public final class Thrashing {
     void add(Cache cache, int slots, int widestSwing, double rate) {
         long slotSize = cache.classCaches.sizeClass().blockSize();
         int ceiling = cache.classCaches.ceiling();
-        long wanted = Bits.ceilPowerOfTwo(cache.capacity + widestSwing + 1L);
+        long range = cache.capacity + widestSwing + 1L;
+        long wanted = Bits.ceilPowerOfTwo(range + Math.min(range, Cache.MAX_BATCH)); // and what a refill leaves over
         if (rate < COSTLY_RATE
                 || widestSwing * slotSize > slabs.maxSize() / 8
                 || !cache.classCaches.limitState().isOpen()) {

@@ -42,9 +42,14 @@ final class Budget {
         return granted;
     }
 
-    /** Whether more caches may set out to earn capacity, and still leave those that have some room to grow. */
-    boolean hasRoomToSpare() {
+    /** Whether one more thread may set out to earn capacity, and still leave those that have some room to grow. */
+    boolean hasRoomForAThread() {
         return granted <= limit() - limit() / 4;
+    }
+
+    /** The same for one more size class of a thread that has earned some. */
+    boolean hasRoomForACache() {
+        return granted <= limit() - limit() / 16;
     }
 
     boolean hasSharedHolders() {

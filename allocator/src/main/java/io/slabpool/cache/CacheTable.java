@@ -71,6 +71,17 @@ public final class CacheTable {
         return table[rowOf(thread) * columns + sizeClass];
     }
 
+    /** A hint: whether the calling thread has earned capacity in any size class. It stops at another thread's cache. */
+    boolean hasEarnedCapacity() {
+        for (int sizeClass = 0; sizeClass < columns; sizeClass++) {
+            Cache cache = threadCacheOf(Thread.currentThread(), sizeClass);
+            if (cache != null && (ifOwn(cache) == null || cache.capacity > 0)) {
+                return ifOwn(cache) != null;
+            }
+        }
+        return false;
+    }
+
     void setThreadCache(Thread thread, int sizeClass, @Nullable Cache cache) {
         set(rowOf(thread), sizeClass, cache);
     }

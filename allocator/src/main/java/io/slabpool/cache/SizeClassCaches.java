@@ -165,17 +165,22 @@ public final class SizeClassCaches {
             coreCache.unlock();
         }
         if ((coreCache.pops & (LOOK_EVERY - 1)) == 0 && handle != NONE) {
-            promoteIfSeenTwice(coreCache, Thread.currentThread());
+            promoteIfBusy(coreCache, Thread.currentThread());
         }
         return handle;
     }
 
-    /** Races here are harmless. */
-    private void promoteIfSeenTwice(Cache coreCache, Thread thread) {
+    /**
+     * A thread that has proved busy with one size need not prove it with each of the others. It would take seconds over
+     * the rare ones, and meanwhile the processor could not predict which kind of cache its next block comes from. Races
+     * here are harmless.
+     */
+    private void promoteIfBusy(Cache coreCache, Thread thread) {
         if (thread.isVirtual() && (coreCache.pops & (LOOK_AT_VIRTUAL_EVERY - 1)) != 0) {
             return;
         }
-        if (coreCache.lastThreadSeen == thread.threadId() && budget.hasRoomToSpare()) {
+        if ((coreCache.lastThreadSeen == thread.threadId() && budget.hasRoomForAThread())
+                || (budget.hasRoomForACache() && cacheTable.hasEarnedCapacity())) {
             openThreadCache(thread);
         }
         coreCache.lastThreadSeen = thread.threadId();

@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -56,6 +57,25 @@ class ThreadCachesTest {
         beTheFirstThreads();
 
         assertThat(onThread(virtual, () -> hasOwnCacheAfter(LONG_RUN))).isTrue();
+    }
+
+    @ParameterizedTest(name = "busy: {0}")
+    @ValueSource(booleans = {false, true})
+    void aThreadThatIsBusyWithOneSizeGetsACacheForAnotherAtTheFirstLook(boolean busy) {
+        Geometry variable = new Geometry(BackEnd.best(), 0, 8, 1 << 24, 1 << 16, 1 << 16, false);
+        caches = new Caches(new SizeClasses(variable), 16, Sizing.DERIVED, nanos::get, () -> {});
+        beTheFirstThreads(2);
+
+        boolean hasOwn = onThread(false, () -> {
+            hasOwnCacheAfter(busy ? LONG_RUN : 1);
+            while (caches.classCaches(1).roster.open().stream()
+                    .allMatch(cache -> cache.pops < SizeClassCaches.LOOK_EVERY)) {
+                hasOwnCacheAfter(1, 1);
+            }
+            return hasOwnCacheAfter(0, 1);
+        });
+
+        assertThat(hasOwn).isEqualTo(busy);
     }
 
     @Test
@@ -129,19 +149,29 @@ class ThreadCachesTest {
     }
 
     private void beTheFirstThreads() {
+        beTheFirstThreads(1);
+    }
+
+    private void beTheFirstThreads(int sizeClasses) {
         for (int own = 0; own < SizeClassCaches.FIRST_THREADS; own++) {
-            assertThat(onThread(false, () -> hasOwnCacheAfter(1))).isTrue();
+            assertThat(onThread(
+                            false, () -> IntStream.range(0, sizeClasses).allMatch(each -> hasOwnCacheAfter(1, each))))
+                    .isTrue();
         }
     }
 
     private boolean hasOwnCacheAfter(int blocks) {
-        SizeClassCaches classCaches = caches.classCaches(0);
+        return hasOwnCacheAfter(blocks, 0);
+    }
+
+    private boolean hasOwnCacheAfter(int blocks, int sizeClass) {
+        SizeClassCaches classCaches = caches.classCaches(sizeClass);
         for (int block = 0; block < blocks; block++) {
-            Cache own = caches.cacheTable().own(0);
+            Cache own = caches.cacheTable().own(sizeClass);
             long handle = own == null ? SlotStates.NONE : own.pop();
             classCaches.give(handle == SlotStates.NONE ? classCaches.take() : handle);
         }
-        return caches.cacheTable().own(0) != null;
+        return caches.cacheTable().own(sizeClass) != null;
     }
 
     /** The thread lives on, and so keeps its thread cache. Its id picks a thread cache that nobody has. */

@@ -45,6 +45,7 @@ public final class Invariants {
                                 : new long[0]));
         slabs.checkAccounts();
         CacheInvariants.checkBudget(engine.caches);
+        CacheInvariants.checkOffsets(engine.caches, engine::offset);
         StoreInvariants.checkIndexes(engine.stores);
         require(engine.admission.pending() == 0, "nobody is left waiting");
     }
@@ -66,6 +67,7 @@ public final class Invariants {
             slabCount += census.slabs();
         }
         slabs.checkAccounts();
+        CacheInvariants.checkOffsets(pool.caches, pool::offset);
         long granted = CacheInvariants.checkBudget(pool.caches);
         long budget = pool.settings.maxCachedSize();
         require(budget == Sizing.DERIVED || granted <= budget, "the caches are within max-cached-size", granted);

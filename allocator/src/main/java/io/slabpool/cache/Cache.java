@@ -146,7 +146,7 @@ public final class Cache extends SlotStack {
         if (!canPush()) { // the last overflow may have ended in an error, such as a stack overflow
             overflow();
         }
-        if (!push(handle, keepsOffsets() ? sizeClass.offsetOf(handle) : NO_OFFSET)) {
+        if (!push(handle, NO_OFFSET)) {
             overflow();
         }
     }
@@ -243,9 +243,7 @@ public final class Cache extends SlotStack {
             growing = true;
             sampleShift = ASK_THE_SAMPLER;
         }
-        for (int position = 0; keepsOffsets() && position < count; position++) {
-            offsets[position] = sizeClass.offsetOf(entries[position]);
-        }
+        Arrays.fill(offsets, 0, keepsOffsets() ? count : 0, NO_OFFSET);
         lastRefilled = entries[0];
         restart(count);
         allowRoom();

@@ -25,7 +25,7 @@ import java.lang.invoke.VarHandle;
  * <p>Since a push moves first and looks afterwards, there is at least one spare entry. Evictions make the stack creep up
  * its array, and the user slides it back.
  *
- * <p>A stack may keep each slot's offset beside its handle. In a variable pool, looking that up is a chain of dependent loads
+ * <p>A stack may keep a slot's offset beside its handle. In a variable pool, looking that up is a chain of dependent loads
  * that would be a sixth of a lease's time, and whoever closes a lease knows it already.
  */
 abstract class SlotStack extends PollingLock {
@@ -83,10 +83,10 @@ abstract class SlotStack extends PollingLock {
         return top >= 0 && top < entries.length;
     }
 
-    /** Returns false if this entry lies above the ceiling. A stack that keeps no offsets may be given {@code NO_OFFSET}. */
+    /** Returns false if this entry lies above the ceiling. Whoever does not know the offset gives {@code NO_OFFSET}. */
     public final boolean push(long handle, long offset) {
         int position = top;
-        if (offset != NO_OFFSET && position < offsets.length) {
+        if (position < offsets.length) {
             offsets[position] = offset;
         }
         entries[position] = handle;
@@ -101,7 +101,7 @@ abstract class SlotStack extends PollingLock {
         return lowerTop(position, 1) ? entries[position] : NONE;
     }
 
-    /** Returns the offset of the slot that the caller has just popped, or {@code NO_OFFSET} if the stack keeps none. */
+    /** Returns the offset of the slot that the caller has just popped, or {@code NO_OFFSET} if that is not known. */
     public final long poppedOffset() {
         int position = top;
         return position >= 0 && position < offsets.length ? offsets[position] : NO_OFFSET;

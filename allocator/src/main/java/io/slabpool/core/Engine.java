@@ -309,7 +309,7 @@ public abstract class Engine {
 
     /** Puts the slot of a retired handle in a cache, or while the limit state is shut where a waiter can reach it. */
     public final void give(int sizeClass, long handle) {
-        give(cacheTable.own(sizeClass), sizeClass, handle, offset(handle));
+        give(cacheTable.own(sizeClass), sizeClass, handle, Cache.NO_OFFSET);
     }
 
     /** The same for a slot that came from {@code home}. Most go back there, so the processor need not wait for a lookup. */

@@ -99,7 +99,6 @@ public class VariableEngine extends Engine {
         // Nothing after an atomic instruction can start before it ends, so the cache is looked up first.
         long slot = handle & slotMask;
         int sizeClass = unitTable.classOf(slot);
-        long offset = unitTable.offsetOf(slot);
         Cache own = sizeClass == Slab.LARGE ? null : cacheTable.own(sizeClass);
         if (!states.retire(handle)) {
             return false;
@@ -110,7 +109,7 @@ public class VariableEngine extends Engine {
         if (sizeClass == Slab.LARGE) {
             giveBack(handle);
         } else {
-            give(own, sizeClass, handle, offset);
+            give(own, sizeClass, handle, Cache.NO_OFFSET);
         }
         return true;
     }

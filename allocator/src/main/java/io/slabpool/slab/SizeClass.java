@@ -93,11 +93,6 @@ public final class SizeClass {
         return classes.geometry().isFixed();
     }
 
-    /** In a variable pool, for a slot that the caller holds. */
-    public long offsetOf(long handle) {
-        return slabs.unitTable().offsetOf(states.slotOf(handle));
-    }
-
     public long committedBytesOfPool() {
         return slabs.committedBytes();
     }

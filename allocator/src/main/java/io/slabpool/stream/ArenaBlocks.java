@@ -99,7 +99,7 @@ public final class ArenaBlocks extends Waitlist.Member {
         }
         first = handle;
         home = nearest;
-        next = pool.offsetOfTaken(nearest, handle);
+        next = pool.offset(handle);
         zeroed = next;
         limit = next + FIRST_BLOCK;
         nextBlockSize = GROWTH * FIRST_BLOCK;
@@ -187,7 +187,7 @@ public final class ArenaBlocks extends Waitlist.Member {
             long slot = first;
             first = NONE;
             home = null;
-            pool.giveHome(cache, slot, pool.offset(slot));
+            pool.giveHome(cache, slot, Cache.NO_OFFSET);
         }
         if (first != NONE || otherCount > 0 || watch != null) {
             FREE.run(this);

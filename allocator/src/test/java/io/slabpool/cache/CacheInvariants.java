@@ -4,6 +4,7 @@ import static io.slabpool.support.Invariant.require;
 import static io.slabpool.support.Invariant.requireEqual;
 
 import java.util.Arrays;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.LongStream;
 
 /** Checks the caches of a pool, and the budget that they share. */
@@ -30,7 +31,7 @@ public final class CacheInvariants {
                         cache.room());
                 require(size <= cache.room(), "a cache obeys them too", size, cache.room());
             }
-            handlesIn(cache).forEach(handles);
+            Arrays.stream(cache.entries, cache.bottom, cache.top).forEach(handles);
         }
         return handles.build().toArray();
     }
@@ -38,19 +39,22 @@ public final class CacheInvariants {
     /** The same after an error, which may leave a cache above its ceiling until its next use. */
     public static long[] handlesIn(SizeClassCaches classCaches) {
         return classCaches.roster.open().stream()
-                .flatMapToLong(CacheInvariants::handlesIn)
+                .flatMapToLong(cache -> Arrays.stream(cache.entries, cache.bottom, cache.top))
                 .toArray();
     }
 
-    private static LongStream handlesIn(Cache cache) {
-        if (cache.keepsOffsets()) {
-            requireEqual(cache.offsets.length, cache.entries.length, "every entry has a place for its offset");
-            for (int position = cache.bottom; position < cache.top; position++) {
-                long offset = cache.classCaches.sizeClass().offsetOf(cache.entries[position]);
-                requireEqual(cache.offsets[position], offset, "a cached offset is its slot's");
-            }
-        }
-        return Arrays.stream(cache.entries, cache.bottom, cache.top);
+    public static void checkOffsets(Caches caches, LongUnaryOperator offsetOf) {
+        caches.allClassCaches().stream()
+                .flatMap(classCaches -> classCaches.roster.open().stream())
+                .filter(Cache::keepsOffsets)
+                .forEach(cache -> {
+                    requireEqual(cache.offsets.length, cache.entries.length, "every entry has a place for its offset");
+                    for (int position = cache.bottom; position < cache.top; position++) {
+                        long kept = cache.offsets[position];
+                        long actual = offsetOf.applyAsLong(cache.entries[position]);
+                        require(kept == Cache.NO_OFFSET || kept == actual, "a kept offset is its slot's", kept, actual);
+                    }
+                });
     }
 
     /** Returns the bytes of capacity that have been granted. */

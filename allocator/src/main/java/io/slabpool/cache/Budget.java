@@ -42,14 +42,9 @@ final class Budget {
         return granted;
     }
 
-    /** Whether one more thread may set out to earn capacity, and still leave those that have some room to grow. */
-    boolean hasRoomForAThread() {
-        return granted <= limit() - limit() / 4;
-    }
-
-    /** The same for one more size class of a thread that has earned some. */
-    boolean hasRoomForACache() {
-        return granted <= limit() - limit() / 16;
+    /** Whether at least that share of the budget has not been granted. */
+    boolean hasFreeOneIn(int parts) {
+        return granted <= limit() - limit() / parts;
     }
 
     boolean hasSharedHolders() {

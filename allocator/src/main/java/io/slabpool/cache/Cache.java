@@ -158,9 +158,7 @@ public final class Cache extends SlotStack {
 
     /** The same for any user of a core cache. */
     long tryPop() {
-        if (!hasEntry()
-                || ((pops + 1) & (SizeClassCaches.LOOK_EVERY - 1)) == 0
-                || !tryLock()) { // the first two are hints
+        if (!hasEntry() || ((pops + 1) & (Promotion.LOOK_EVERY - 1)) == 0 || !tryLock()) { // the first two are hints
             return NONE;
         }
         try {

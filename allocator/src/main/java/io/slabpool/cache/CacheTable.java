@@ -20,7 +20,7 @@ public final class CacheTable {
     /** A core has spares, for when its first cache is locked by a thread that has lost the core. */
     static final int CORE_CACHES = 4 * CORES;
 
-    private static final int ROWS = 512;
+    static final int ROWS = 512;
 
     /** Row by row. Columns that lay a power of two apart would crowd into two sets of the processor's cache. */
     private final @Nullable Cache[] table;

@@ -17,6 +17,7 @@ public final class Caches {
     private final CacheDrainer drainer = new CacheDrainer(budget);
     private final PollingLock resizing = new PollingLock();
     private final CacheTable cacheTable;
+    private final Promotion promotion;
     private final Thrashing thrashing;
     private final SizeClassCaches[] allClassCaches;
     private final Geometry geometry;
@@ -42,8 +43,10 @@ public final class Caches {
         this.thrashing = new Thrashing(geometry, slabs);
         CacheTable table = new CacheTable(classes.all().size());
         this.cacheTable = table;
+        this.promotion = new Promotion(table, budget);
         this.allClassCaches = classes.all().stream()
-                .map(sizeClass -> new SizeClassCaches(sizeClass, table, limitState, budget, thrashing, clock))
+                .map(sizeClass ->
+                        new SizeClassCaches(sizeClass, table, limitState, budget, promotion, thrashing, clock))
                 .toArray(SizeClassCaches[]::new);
         setCacheSize(cacheSize);
     }
@@ -136,10 +139,13 @@ public final class Caches {
         closeAbandoned();
     }
 
-    /** If the budget is short, halves the largest caches. For one thread at a time. */
+    /** Sends a crowd back to the core caches, and halves the largest caches if the budget is short. For one thread at a time. */
     public void tend(long now) {
         if (Math.abs(now - lastTended) >= Sizing.OBSERVATION) {
             lastTended = now;
+            if (promotion.findsCrowd(allClassCaches, now)) {
+                takeSlots(cache -> cache.kind == Cache.Kind.THREAD && cache.claimAbove(0), false);
+            }
             if (budget.nextRound()) {
                 long average = budget.average();
                 takeSlots(cache -> budget.halveIfLarge(cache, average), false);

@@ -4,7 +4,6 @@ import static io.slabpool.slab.SlotStates.NONE;
 import static java.util.Objects.requireNonNull;
 
 import io.slabpool.cache.Cache.Kind;
-import io.slabpool.os.Cores;
 import io.slabpool.os.PollingLock;
 import io.slabpool.slab.SizeClass;
 import java.util.ArrayList;
@@ -16,22 +15,10 @@ import org.jspecify.annotations.Nullable;
  * The caches of one size class, and their coming and going.
  *
  * <p>Threads use their <em>core cache</em> for the price of a lock. It is warm from the thread that ran before, and
- * however many slow threads there are, they need only one cache for each core. The first few platform threads get a
- * {@linkplain CacheTable thread cache} instead, and so does any thread that keeps a core cache to itself for a while.
+ * however many slow threads there are, they need only one cache for each core. {@link Promotion} says who gets a
+ * {@linkplain CacheTable thread cache} instead.
  */
 public final class SizeClassCaches {
-
-    /**
-     * A core cache looks at one in this many of its allocations, and offers a thread cache to a thread that it sees
-     * twice running.
-     */
-    static final int LOOK_EVERY = 128;
-
-    /** The same for a virtual thread, which is more likely to end before a thread cache has paid off. */
-    static final int LOOK_AT_VIRTUAL_EVERY = 2048;
-
-    /** How many thread caches go to whoever comes first: enough for a server's event loops. */
-    static final int FIRST_THREADS = Math.max(8, 2 * Cores.IN_USE);
 
     /** The open caches and what the closed ones did, swapped together so that totals never dip. */
     record Roster(List<Cache> open, CacheCounts closed) {}
@@ -45,6 +32,7 @@ public final class SizeClassCaches {
     private final CacheTable cacheTable;
     private final LimitState limitState;
     private final Budget budget;
+    private final Promotion promotion;
     private final Thrashing thrashing;
     private final LongSupplier clock;
 
@@ -59,8 +47,10 @@ public final class SizeClassCaches {
             CacheTable cacheTable,
             LimitState limitState,
             Budget budget,
+            Promotion promotion,
             Thrashing thrashing,
             LongSupplier clock) {
+        this.promotion = promotion;
         this.thrashing = thrashing;
         this.sizeClass = sizeClass;
         this.cacheTable = cacheTable;
@@ -106,7 +96,7 @@ public final class SizeClassCaches {
         Cache own = cacheTable.own(sizeClass.index());
         // A search misses an entry that is being popped, so that one must go to this thread and not quietly to its
         // slab.
-        if (own != null && (own.size() > 0 || !demoteIfStunted(own))) {
+        if (own != null && (own.size() > 0 || !demoteIfDue(own))) {
             return own.miss();
         }
         if (!limitState.isOpen()) {
@@ -133,15 +123,11 @@ public final class SizeClassCaches {
     public void overflow() {
         Cache own = requireNonNull(cacheTable.own(sizeClass.index()));
         own.overflow();
-        demoteIfStunted(own);
+        demoteIfDue(own);
     }
 
-    /**
-     * Among many thread caches, one that gets too little capacity is better off on a core cache, which many earn
-     * together.
-     */
-    private boolean demoteIfStunted(Cache own) {
-        boolean leaves = own.stunted && threadCaches > FIRST_THREADS;
+    private boolean demoteIfDue(Cache own) {
+        boolean leaves = promotion.demotes(own, threadCaches);
         if (leaves) {
             close(own);
         }
@@ -150,7 +136,7 @@ public final class SizeClassCaches {
 
     private @Nullable Cache openIfAmongFirst() {
         Thread thread = Thread.currentThread();
-        return thread.isVirtual() || threadCaches >= FIRST_THREADS ? null : openThreadCache(thread);
+        return Promotion.isAmongFirst(thread, threadCaches) ? openThreadCache(thread) : null;
     }
 
     private long takeOnCore() {
@@ -164,26 +150,10 @@ public final class SizeClassCaches {
         } finally {
             coreCache.unlock();
         }
-        if ((coreCache.pops & (LOOK_EVERY - 1)) == 0 && handle != NONE) {
-            promoteIfBusy(coreCache, Thread.currentThread());
+        if (handle != NONE && promotion.promotes(coreCache)) {
+            openThreadCache(Thread.currentThread());
         }
         return handle;
-    }
-
-    /**
-     * A thread that has proved busy with one size need not prove it with each of the others. It would take seconds over
-     * the rare ones, and meanwhile the processor could not predict which kind of cache its next block comes from. Races
-     * here are harmless.
-     */
-    private void promoteIfBusy(Cache coreCache, Thread thread) {
-        if (thread.isVirtual() && (coreCache.pops & (LOOK_AT_VIRTUAL_EVERY - 1)) != 0) {
-            return;
-        }
-        if ((coreCache.lastThreadSeen == thread.threadId() && budget.hasRoomForAThread())
-                || (budget.hasRoomForACache() && cacheTable.hasEarnedCapacity())) {
-            openThreadCache(thread);
-        }
-        coreCache.lastThreadSeen = thread.threadId();
     }
 
     private void giveOnCore(long handle) {
@@ -286,6 +256,14 @@ public final class SizeClassCaches {
         } finally {
             lock.unlock();
         }
+    }
+
+    /** Whether at least so many threads that have not ended have a thread cache here. */
+    boolean hasLivingOwners(int count) {
+        if (threadCaches >= count) {
+            closeAbandoned();
+        }
+        return threadCaches >= count;
     }
 
     void closeAbandoned() {

@@ -19,7 +19,7 @@ public final class Preload {
             "cache.Cache$Kind",
             "cache.CacheCounts",
             "cache.CacheTable",
-            "cache.SizeClassCaches",
+            "cache.Promotion",
             "cache.Sizing",
             "cache.SlotStack",
             "core.Engine",

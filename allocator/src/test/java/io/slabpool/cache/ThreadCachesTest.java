@@ -24,7 +24,7 @@ class ThreadCachesTest {
     private static final int SLOT = 64;
 
     /** Two looks by a core cache, even if the thread visits every core. */
-    private static final int LONG_RUN = 2 * SizeClassCaches.LOOK_AT_VIRTUAL_EVERY * CacheTable.CORES;
+    private static final int LONG_RUN = 2 * Promotion.LOOK_AT_VIRTUAL_EVERY * CacheTable.CORES;
 
     private final SizeClasses classes =
             new SizeClasses(new Geometry(BackEnd.best(), SLOT, 8, 1 << 20, 1 << 16, 1 << 16, false));
@@ -41,9 +41,9 @@ class ThreadCachesTest {
     @Test
     void onlyTheFirstFewPlatformThreadsGetACacheAtOnce() {
         assertThat(Stream.generate(() -> onThread(false, () -> hasOwnCacheAfter(1)))
-                        .limit(SizeClassCaches.FIRST_THREADS + 20))
+                        .limit(Promotion.FIRST_THREADS + 20))
                 .filteredOn(hasOwn -> hasOwn)
-                .hasSize(SizeClassCaches.FIRST_THREADS);
+                .hasSize(Promotion.FIRST_THREADS);
     }
 
     @Test
@@ -68,14 +68,41 @@ class ThreadCachesTest {
 
         boolean hasOwn = onThread(false, () -> {
             hasOwnCacheAfter(busy ? LONG_RUN : 1);
-            while (caches.classCaches(1).roster.open().stream()
-                    .allMatch(cache -> cache.pops < SizeClassCaches.LOOK_EVERY)) {
+            while (caches.classCaches(1).roster.open().stream().allMatch(cache -> cache.pops < Promotion.LOOK_EVERY)) {
                 hasOwnCacheAfter(1, 1);
             }
             return hasOwnCacheAfter(0, 1);
         });
 
         assertThat(hasOwn).isEqualTo(busy);
+    }
+
+    @Test
+    void aCrowdUsesItsCoresCachesForAWhile() {
+        caches = new Caches(classes, 2, Sizing.DERIVED, nanos::get, () -> {});
+        assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+        for (int others = 1; others < Promotion.CROWD; others++) {
+            assertThat(onThread(false, this::earnsACache)).isTrue();
+            caches.tend(nanos.addAndGet(Sizing.OBSERVATION));
+        }
+
+        assertThat(hasOwnCacheAfter(LONG_RUN)).isFalse();
+        assertThat(caches.classCaches(0).counts().lent()).isZero();
+
+        caches.tend(nanos.addAndGet(Promotion.CROWD_LASTS));
+        assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+    }
+
+    @Test
+    void threadsThatHaveEndedAreNoCrowd() throws InterruptedException {
+        caches = new Caches(classes, 2, Sizing.DERIVED, nanos::get, () -> {});
+        for (int ended = 0; ended < CacheTable.ROWS; ended++) {
+            Thread.ofVirtual().start(this::earnsACache).join();
+        }
+
+        caches.tend(nanos.addAndGet(Sizing.OBSERVATION));
+
+        assertThat(onThread(true, () -> hasOwnCacheAfter(LONG_RUN))).isTrue();
     }
 
     @Test
@@ -153,11 +180,15 @@ class ThreadCachesTest {
     }
 
     private void beTheFirstThreads(int sizeClasses) {
-        for (int own = 0; own < SizeClassCaches.FIRST_THREADS; own++) {
+        for (int own = 0; own < Promotion.FIRST_THREADS; own++) {
             assertThat(onThread(
                             false, () -> IntStream.range(0, sizeClasses).allMatch(each -> hasOwnCacheAfter(1, each))))
                     .isTrue();
         }
+    }
+
+    private boolean earnsACache() {
+        return IntStream.range(0, LONG_RUN).anyMatch(_ -> hasOwnCacheAfter(1));
     }
 
     private boolean hasOwnCacheAfter(int blocks) {

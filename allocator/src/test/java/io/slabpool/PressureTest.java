@@ -143,6 +143,25 @@ class PressureTest extends StoreFixture {
     }
 
     @Test
+    void whatAnEvictionFailsToReleaseIsNotEvictedAgain() {
+        ScriptedBackEnd backEnd = new ScriptedBackEnd();
+        pools.add(open(VariablePool.builder("values")
+                .maxSize(96 * MIB)
+                .backEnd(backEnd)
+                .container(container)
+                .unattended()));
+        Store store = filled(pools.getFirst(), 60 * MIB);
+        pools.getFirst().trim();
+        long before = store.stats().usedBytes();
+        fillTo(98);
+        backEnd.refusesRelease = true;
+
+        tick();
+
+        assertThat(before - store.stats().usedBytes()).isCloseTo(LIMIT / 10, withinPercentage(5));
+    }
+
+    @Test
     void aReadingThatHasNotMovedIsNotAnsweredTwice() {
         Store store = filled(tenantOf(96 * MIB), 80 * MIB);
         fillTo(95);

@@ -53,7 +53,7 @@ final class Relief {
     void evict(long bytes) {
         long goal = releasedBytes() + bytes;
         lowerCaps(bytes - bytes / 4);
-        lowerCaps(goal - releasedBytes());
+        lowerCaps(Math.min(bytes / 4, goal - releasedBytes()));
     }
 
     private void lowerCaps(long bytes) {

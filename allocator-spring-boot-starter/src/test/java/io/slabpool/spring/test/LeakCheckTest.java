@@ -132,9 +132,12 @@ class LeakCheckTest {
                 .contains("left 1 block live in pool 'io'.", "WithSpring.forgets(LeakCheckTest.java:");
     }
 
-    /** In this order of annotations, Spring replaces the context after the check has first looked at it. */
+    /**
+     * In this order of annotations, Spring replaces the context after the check has first looked at it. The last one
+     * stays cached with its leak, so its size differs from that of every other sample.
+     */
     @CheckLeaks
-    @SpringBootTest(classes = Empty.class, properties = "allocator.pools.io.max-size=4MB")
+    @SpringBootTest(classes = Empty.class, properties = "allocator.pools.io.max-size=5MB")
     @AutoConfigurePools
     @DirtiesContext(classMode = DirtiesContext.ClassMode.BEFORE_EACH_TEST_METHOD)
     static class WithANewContext extends Sample {

@@ -24,7 +24,7 @@ final class Promotion {
     /** The same for a virtual thread, which is more likely to end before a thread cache has paid off. */
     static final int LOOK_AT_VIRTUAL_EVERY = 2048;
 
-    /** So many thread caches in one size class make a crowd. */
+    /** So many busy threads in one size class make a crowd. */
     static final int CROWD = CacheTable.ROWS - CacheTable.ROWS / 16;
 
     /** Nothing tells when a crowd has gone, so after this long threads may try again. */
@@ -71,7 +71,7 @@ final class Promotion {
             return false;
         }
         for (SizeClassCaches classCaches : allClassCaches) {
-            if (classCaches.hasLivingOwners(CROWD)) {
+            if (classCaches.hasBusyThreads(CROWD)) {
                 crowdedSince = now;
                 crowded = true;
                 return true;

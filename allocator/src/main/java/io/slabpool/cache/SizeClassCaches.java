@@ -258,12 +258,14 @@ public final class SizeClassCaches {
         }
     }
 
-    /** Whether at least so many threads that have not ended have a thread cache here. */
-    boolean hasLivingOwners(int count) {
-        if (threadCaches >= count) {
-            closeAbandoned();
-        }
-        return threadCaches >= count;
+    /** A hint: whether at least so many living threads have capacity here, which a sweep takes from the idle ones. */
+    boolean hasBusyThreads(int count) {
+        return threadCaches >= count
+                && roster.open.stream()
+                                .filter(cache ->
+                                        cache.kind == Kind.THREAD && cache.capacity > 0 && !cache.isAbandoned())
+                                .count()
+                        >= count;
     }
 
     void closeAbandoned() {

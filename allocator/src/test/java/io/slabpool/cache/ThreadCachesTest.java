@@ -78,7 +78,7 @@ class ThreadCachesTest {
     }
 
     @Test
-    void aCrowdUsesItsCoresCachesForAWhile() {
+    void aCrowdUsesItsCoresCachesWhileItIsBusy() {
         caches = new Caches(classes, 2, Sizing.DERIVED, nanos::get, () -> {});
         assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
         for (int others = 1; others < Promotion.CROWD; others++) {
@@ -91,12 +91,15 @@ class ThreadCachesTest {
 
         caches.tend(nanos.addAndGet(Promotion.CROWD_LASTS));
         assertThat(hasOwnCacheAfter(LONG_RUN)).isTrue();
+
+        caches.tend(nanos.addAndGet(Sizing.OBSERVATION));
+        assertThat(hasOwnCacheAfter(LONG_RUN)).as("the sleepers are no crowd").isTrue();
     }
 
     @Test
     void threadsThatHaveEndedAreNoCrowd() throws InterruptedException {
         caches = new Caches(classes, 2, Sizing.DERIVED, nanos::get, () -> {});
-        for (int ended = 0; ended < CacheTable.ROWS; ended++) {
+        for (int ended = 0; ended < Promotion.CROWD; ended++) {
             Thread.ofVirtual().start(this::earnsACache).join();
         }
 
@@ -188,7 +191,7 @@ class ThreadCachesTest {
     }
 
     private boolean earnsACache() {
-        return IntStream.range(0, LONG_RUN).anyMatch(_ -> hasOwnCacheAfter(1));
+        return IntStream.range(0, LONG_RUN).anyMatch(_ -> hasOwnCacheAfter(1)) && hasOwnCacheAfter(100);
     }
 
     private boolean hasOwnCacheAfter(int blocks) {

@@ -10,13 +10,17 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.condition.DisabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.openqa.selenium.Keys;
 import org.openqa.selenium.interactions.Actions;
 
 /** The page's buttons and fields, in a real browser, on a workload that stays in its phase until it is told otherwise. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class PageControlsIT {
 
     private static final String MARKUP = "<i>a&amp;b";
@@ -54,7 +58,10 @@ class PageControlsIT {
         eventually(() -> assertThat(orders.text(".outcome")).contains("2,000,000,000 is more than this pool allows"));
         String inEffect = orders.text(".cache-size b");
         assertThat(orders.text(".outcome")).startsWith("Cache size is now " + inEffect);
-        assertThat(inEffect.replace(",", "")).isEqualTo((long) meter("cache.capacity", "orders") + " slots");
+        eventually(() -> {
+            assertThat(meter("memory.used", "orders")).isPositive(); // a reading brings the gauges of the sizes in use
+            assertThat(inEffect.replace(",", "")).isEqualTo((long) meter("cache.capacity", "orders") + " slots");
+        });
     }
 
     @Test
@@ -124,6 +131,7 @@ class PageControlsIT {
     }
 
     @Test
+    @Order(Integer.MAX_VALUE) // the quiet phase that follows the burst leaves the pools empty
     void aBurstKeepsTheFocusOnItsButtonAndADoubleClickTrimsOnce() throws Exception {
         // The page keeps the record, since a burst may be over between two looks from here.
         page.evaluate("""
